@@ -11,7 +11,8 @@ from csdash import loading
 from csdash.dataset import Dataset, list_names
 from csdash.loading.objects import ObjectFiles
 from csdash.result import Connectome
-from csdash.screening import ALGORITHM_VERSION, Settings, infer
+from csdash.screening import ALGORITHM_VERSION, Settings
+from csdash.screening.pipeline import summarise_for
 from csdash.types import Progress, no_progress
 
 _log = logging.getLogger("csdash")
@@ -214,7 +215,7 @@ def screen(
     if alpha is not None and settings.alpha is None:
         _log.warning("The %s method has no alpha, so alpha=%s changes nothing.", method, alpha)
     dataset = _as_dataset(regions, settings.algorithm)
-    summary = infer(dataset, settings, progress=progress, threads=threads).summary
+    summary = summarise_for(dataset, settings, progress=progress, threads=threads)
     network = Connectome(dataset, summary, settings)
     if dataset is not regions and (dropped := sum(r.dropped for r in dataset.regions)):
         _log.warning("Dropped %d voxels that are constant or hold a NaN.", dropped)

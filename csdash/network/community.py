@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from csdash.network.caching import cached_by_network, read_only
+from csdash.network.louvain import louvain
 from csdash.types import Array
 
 
@@ -19,18 +20,9 @@ def communities(adjacency: Array) -> Array:
     >>> communities(triangles)
     array([1, 1, 1, 2, 2, 2])
     """
-    import networkx as nx  # a tenth of a second that most commands need not wait for
-
-    regions = len(adjacency)
-    if adjacency.sum() == regions * (regions - 1):
-        return read_only(np.ones(regions, dtype=np.int64))
-    graph = nx.empty_graph(regions)
-    graph.add_edges_from(np.argwhere(np.triu(adjacency)).tolist())
-    found = nx.community.louvain_communities(graph, seed=0)
-    numbers = np.zeros(regions, dtype=np.int64)
-    for number, members in enumerate(sorted(found, key=lambda c: (-len(c), min(c))), start=1):
-        numbers[list(members)] = number
-    return read_only(numbers)
+    labels = louvain(adjacency, seed=0)
+    _, first, sizes = np.unique(labels, return_index=True, return_counts=True)
+    return read_only(np.argsort(np.lexsort((first, -sizes)))[labels] + 1)
 
 
 def modularity(adjacency: Array, community: Array) -> float:

@@ -8,7 +8,7 @@ from csdash.dataset import Dataset
 from csdash.screening.engine.draws import Draws
 from csdash.screening.engine.histograms import blocks, count_into_bins
 from csdash.screening.engine.sharing import shares_products
-from csdash.screening.engine.threads import Workers, working
+from csdash.screening.engine.threads import SERIAL, Workers, working
 from csdash.screening.nulls import stretched
 from csdash.screening.pairs import pair_index
 from csdash.screening.scores import TimeAxis
@@ -108,7 +108,7 @@ def histograms_against(dataset: Dataset, name: str, others: list[str]) -> Array:
     own = axis.spectrum(dataset[name])
 
     def against(other: str) -> Array:
-        return _scan(own, axis.spectrum(dataset[other]), Workers(None, 1))[0]
+        return _scan(own, axis.spectrum(dataset[other]), SERIAL)[0]
 
     with working() as workers:
         return np.array(list(workers.map(against, others)))

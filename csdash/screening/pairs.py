@@ -24,13 +24,17 @@ def pair_index(a: Array | int, b: Array | int, regions: int) -> Array:
 
 
 def condensed(matrix: Array) -> Array:
-    return matrix[pair_ends(len(matrix))]
+    return matrix[_above_diagonal(len(matrix))]
 
 
 def square(values: Array) -> Array:
     """The symmetric matrix of a vector. Its diagonal is False for flags and NaN otherwise."""
     regions = (1 + math.isqrt(1 + 8 * len(values))) // 2
     matrix = np.full((regions, regions), False if values.dtype == bool else np.nan)
-    first, second = pair_ends(regions)
-    matrix[first, second] = matrix[second, first] = values
+    above = _above_diagonal(regions)
+    matrix[above] = matrix.T[above] = values
     return matrix
+
+
+def _above_diagonal(regions: int) -> Array:
+    return ~np.tri(regions, dtype=bool)

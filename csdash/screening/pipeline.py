@@ -79,7 +79,9 @@ def summarise(
             plan = DrawPlan(
                 summary.sizes, axis.dof, nulls, counted, check_integer("block", block, 1)
             )
-            spectra = _spectra(dataset, axis, Layout(names, sizes, plan.block), workers)
+            # A product's shape can change its last bit, so the first algorithm keeps its own.
+            layout = Layout(names, sizes, block, band=0 if nulls.algorithm == 1 else 2 * block)
+            spectra = _spectra(dataset, axis, layout, workers)
             summary = _with_cuts(summary, spectra, plan, workers, progress, cache)
     progress("Done", 1)
     return summary
@@ -93,11 +95,19 @@ def infer(
     threads: int | None = None,
 ) -> Connectome:
     """One network, with no work spent on other methods or other values of α."""
+    return threshold(summarise_for(dataset, settings, progress=progress, threads=threads), settings)
+
+
+def summarise_for(
+    dataset: Dataset,
+    settings: Settings,
+    *,
+    progress: Progress = no_progress,
+    threads: int | None = None,
+) -> Summary:
+    """A summary that serves these settings, and no others."""
     nulls = replace(settings.nulls, alphas=(settings.alpha or 0.0,))
-    only = [settings.method]
-    return threshold(
-        summarise(dataset, nulls, methods=only, progress=progress, threads=threads), settings
-    )
+    return summarise(dataset, nulls, methods=[settings.method], progress=progress, threads=threads)
 
 
 def check_screenable(dataset: Dataset) -> TimeAxis:
@@ -132,7 +142,7 @@ def _with_cuts(
     cache: DrawCache | None,
 ) -> Summary:
     """Draw the nulls, take the thresholds from them, and count the data over those."""
-    meter = _Meter(progress, sum(tile.values for tile in spectra.layout.tiles()))
+    meter = _Meter(progress, spectra.layout.values())
     tables = _draw_tables(summary, spectra, plan, workers, meter, cache)
     cuts, levels = plan.levels(tables, summary.null_inflation)
     del tables
@@ -144,7 +154,7 @@ def _with_cuts(
 def _spectra(dataset: Dataset, axis: TimeAxis, layout: Layout, workers: Workers) -> Products:
     stack, series = layout.new_stack(axis.width), list(dataset.values())
     workers.run(lambda i: axis.spectrum(series[i], stack[layout.rows[i]]), range(len(series)))
-    return Products(stack, layout)
+    return Products(layout, stack)
 
 
 def _draw_tables(

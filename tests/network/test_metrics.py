@@ -16,6 +16,11 @@ def matrix(graph):
     return nx.to_numpy_array(graph, nodelist=sorted(graph), weight=None).astype(bool)
 
 
+def listed(graph):
+    """Nodes and edges in rising order, on which the search's ties depend."""
+    return nx.from_numpy_array(matrix(graph), edge_attr=None)
+
+
 def assert_agrees_with_networkx(graph):
     metrics, nodes = measure(matrix(graph)), sorted(graph)
     per_region = {
@@ -37,6 +42,7 @@ def assert_agrees_with_networkx(graph):
     )
     lengths = [d for _, row in nx.shortest_path_length(graph) for d in row.values() if d]
     modules = groups(metrics.regions["community"])
+    assert modules == set(map(frozenset, nx.community.louvain_communities(listed(graph), seed=0)))
     whole = {
         "edges": graph.number_of_edges(),
         "density": nx.density(graph),
@@ -53,6 +59,15 @@ def assert_agrees_with_networkx(graph):
 @given(st.integers(2, 24), st.sampled_from([0, 0.05, 0.12, 0.3, 0.6, 0.9, 1]), st.integers(0, 99))
 def test_random_graphs_agree_with_networkx(regions, density, seed):
     assert_agrees_with_networkx(nx.gnp_random_graph(regions, density, seed))
+
+
+@given(st.integers(30, 130), st.sampled_from([0.01, 0.02, 0.05, 0.3]), st.integers(0, 999))
+def test_communities_are_those_of_networkx_through_several_levels(regions, density, seed):
+    graph = nx.gnp_random_graph(regions, density, seed)
+    found = nx.community.louvain_communities(listed(graph), seed=0)
+    numbers = communities(matrix(graph))
+    for number, members in enumerate(sorted(found, key=lambda c: (-len(c), min(c))), start=1):
+        assert set(np.flatnonzero(numbers == number)) == members
 
 
 def hub_over(graph):

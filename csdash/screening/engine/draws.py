@@ -8,7 +8,7 @@ import numpy as np
 
 from csdash.screening.engine import sharing
 from csdash.screening.engine.passes import upper_order_statistics
-from csdash.screening.engine.products import Products
+from csdash.screening.engine.products import Products, SharedProducts
 from csdash.screening.engine.sharing import HANDS, SIGNS
 from csdash.screening.engine.threads import Workers
 from csdash.screening.engine.tiles import Layout
@@ -78,7 +78,7 @@ class DrawTables:
         finer = sharing.tile_division(draws.dof) if draws.shared else 1
         self._layout = Layout(draws.names, sizes, block, finer)
         self._voxel_pairs = condensed(np.outer(sizes, sizes))
-        self._stack: Array | None = None
+        self._stacks: dict[bool, Array] = {}
 
     def work(self, batch: range) -> int:
         """How many voxel pairs `fill` will report."""
@@ -88,8 +88,7 @@ class DrawTables:
     @cached_property
     def _work(self) -> tuple[int, int]:
         alone = self._draws.one_by_one
-        single, shared = (sum(t.values for t in self._layout.tiles(w)) for w in (alone, ~alone))
-        return single, shared
+        return self._layout.values(alone), self._layout.values(~alone)
 
     def fill(self, tables: Array, batch: range, advance: Callable[[int], None]) -> None:
         """The rows of the moments are left as they are unless they were asked for."""
@@ -113,32 +112,39 @@ class DrawTables:
         advance: Callable[[int], None],
     ) -> None:
         draws, layout = self._draws, self._layout
-        width = draws.spectra[0].shape[1]
-        stack = self._new_stack(width if signs is None else sharing.dealt_width(width))
-        means = np.zeros((len(draws.names), stack.shape[1]))
+        products = self._products(signs)
+        means = np.zeros((len(draws.names), draws.spectra[0].shape[1]))
 
         def redraw(region: int) -> None:
-            own = stack[layout.rows[region]]
-            if signs is None:
-                draws.surrogate(region, draw, own)
+            if isinstance(products, SharedProducts):
+                own = draws.surrogate(region, draw)
+                sharing.deal(own, products.hands(layout.rows[region]))
             else:
-                sharing.deal(draws.surrogate(region, draw), own)
+                own = draws.surrogate(region, draw, products.stack[layout.rows[region]])
             if self._moments:
                 means[region] = own.mean(axis=0, dtype=np.float64)
 
         self._workers.run(redraw, np.union1d(*(end[pairs] for end in pair_ends(len(means)))))
         squares = np.zeros((len(tables), len(pairs))) if self._moments else None
-        products, found = Products(stack, layout, signs), tables[:, FIRST_RANKED:]
+        found = tables[:, FIRST_RANKED:]
         upper_order_statistics(products, pairs, self._ranks, found, squares, self._workers, advance)
         if squares is not None:
-            hands = np.split(means, 1 if signs is None else HANDS, axis=1)
+            hands = [means] if signs is None else sharing.hands_of(means)
             by_hand = np.array([condensed(hand @ hand.T)[pairs] for hand in hands])
             tables[:, MEAN, pairs] = by_hand if signs is None else signs @ by_hand
             tables[:, MEAN_SQUARE, pairs] = (squares / self._voxel_pairs)[:, pairs]
 
-    def _new_stack(self, width: int) -> Array:
-        """One stack at a time is all that the memory allows."""
-        if self._stack is None or self._stack.shape[1] != width:
-            self._stack = None
-            self._stack = self._layout.new_stack(width)
-        return self._stack
+    def _products(self, signs: Array | None) -> Products:
+        """One stack at a time is all that the memory allows. It serves until the kind changes."""
+        width, dealt = self._draws.spectra[0].shape[1], signs is not None
+        if dealt not in self._stacks:
+            self._stacks.clear()
+            self._stacks[dealt] = self._layout.new_stack(
+                sharing.dealt_width(width) if dealt else width
+            )
+        stack = self._stacks[dealt]
+        return (
+            Products(self._layout, stack)
+            if signs is None
+            else SharedProducts(self._layout, stack, signs)
+        )

@@ -1,6 +1,6 @@
 """The two passes over all voxel pairs. Each reduces a tile while it is still in cache."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from csdash.screening.engine.products import Products
 from csdash.screening.engine.selection import count_over, from_the_top, sorted_tail
 from csdash.screening.engine.threads import Result, Workers
-from csdash.screening.engine.tiles import Layout, Tile
+from csdash.screening.engine.tiles import BLOCK, Panel, Tile
 from csdash.types import Array
 
 # A pair too large to hold is counted into bins: its largest values stay exact, and its other
@@ -33,10 +33,10 @@ def upper_order_statistics(
     layout = products.layout
     exact_depth = layout.block**2 // 128 + 1
     only_largest = squares is None and not ranks.any()
+    multiply = products.largest if only_largest else products.magnitudes
 
-    def reduce(tile: Tile) -> list[_Tally]:
+    def reduce(tile: Tile, values: Array) -> list[_Tally]:
         pairs, chosen = layout.pairs(tile, wanted)
-        values = products.largest(tile)[..., None] if only_largest else products.magnitudes(tile)
         values, own = values[:, chosen], ranks[:, pairs]
         if tile.partial:
             return [_Tally.of(draw[0], tile.values, own[:, 0], exact_depth) for draw in values]
@@ -46,7 +46,7 @@ def upper_order_statistics(
         return []
 
     unfinished: dict[int, list[_Tally]] = {}
-    for tile, tallies in _over_tiles(reduce, layout, wanted, workers, advance):
+    for tile, tallies in _over_tiles(multiply, reduce, layout.panels(wanted), workers, advance):
         if not tile.partial:
             continue
         (pair,), _ = layout.pairs(tile)
@@ -70,37 +70,41 @@ def count_exceedances(
     """For each pair, exactly how many `abs(R)` lie strictly over each `levels[k, pair]`."""
     counts = np.zeros(levels.shape, dtype=np.min_scalar_type(voxel_pairs.max()))
 
-    def reduce(tile: Tile) -> tuple[Array, Array]:
+    def reduce(tile: Tile, values: Array) -> tuple[Array, Array]:
         pairs, chosen = products.layout.pairs(tile)
         cuts = np.ascontiguousarray(levels[:, pairs].T)
-        over = count_over(products.magnitudes(tile)[0, chosen], cuts)
+        over = count_over(values[0, chosen], cuts)
         # Only a negative level would count the padding.
         return pairs, np.minimum(over, voxel_pairs[pairs, None]).T.astype(counts.dtype)
 
-    for _, (pairs, over) in _over_tiles(reduce, products.layout, None, workers, advance):
+    panels = products.layout.panels()
+    for _, (pairs, over) in _over_tiles(products.magnitudes, reduce, panels, workers, advance):
         counts[:, pairs] += over
     return counts
 
 
 def _over_tiles(
-    reduce: Callable[[Tile], Result],
-    layout: Layout,
-    wanted: Array | None,
+    multiply: Callable[[Panel], Iterator[tuple[Tile, Array]]],
+    reduce: Callable[[Tile, Array], Result],
+    panels: Iterable[Panel],
     workers: Workers,
     advance: Callable[[int], None],
 ) -> Iterator[tuple[Tile, Result]]:
-    """Small tiles go to a thread several at a time, since handing over has its cost."""
+    """Small panels go to a thread several at a time, since handing over has its cost."""
 
-    def bundles() -> Iterator[list[Tile]]:
+    def bundles() -> Iterator[list[Panel]]:
         bundle, values = [], 0
-        for tile in layout.tiles(wanted):
-            bundle.append(tile)
-            if (values := values + tile.values) >= layout.block**2 // 2:
+        for panel in panels:
+            bundle.append(panel)
+            if (values := values + sum(tile.values for tile in panel.tiles)) >= BLOCK**2 // 2:
                 yield bundle
                 bundle, values = [], 0
         yield bundle
 
-    for done in workers.map(lambda bundle: [(tile, reduce(tile)) for tile in bundle], bundles()):
+    def work(bundle: list[Panel]) -> list[tuple[Tile, Result]]:
+        return [(tile, reduce(tile, values)) for own in bundle for tile, values in multiply(own)]
+
+    for done in workers.map(work, bundles()):
         yield from done
         advance(sum(tile.values for tile, _ in done))
 

@@ -2,80 +2,72 @@
 
 import math
 import threading
-from collections.abc import Iterator
+from bisect import bisect
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from csdash.screening.engine.tiles import Layout, Tile, spans
+from csdash.screening.engine.sharing import HANDS
+from csdash.screening.engine.tiles import Layout, Panel, Tile, spans
 from csdash.types import Array
+
+# Voxels within their regions, and their draw × region × voxel × region × voxel.
+_Part = tuple[slice, slice, Array]
+_ALL = slice(None)
+_SUMS_AT_ONCE = 4096  # BLAS adds up so few without copying them, in half the time
 
 
 class Products:
-    """The absolute correlations in a stack of unit voxels. A leading axis counts the draws.
+    """The absolute correlations in a stack of unit voxels. A leading axis counts the draws."""
 
-    With draw × hand `signs`, the stack's columns have been dealt into hands. A tile is then made
-    in parts, which keep every hand's product in cache until they have been added up.
-    """
+    draws = 1
 
-    def __init__(self, stack: Array, layout: Layout, signs: Array | None = None) -> None:
-        self.stack, self.layout, self._signs = stack, layout, signs
-        self.draws = 1 if signs is None else len(signs)
+    def __init__(self, layout: Layout, stack: Array) -> None:
+        self.layout, self.stack = layout, stack
         self._buffers = threading.local()
 
-    def magnitudes(self, tile: Tile) -> Array:
-        """Draw × pair × `abs(R)` and padding. It holds until this thread's next call."""
-        height, width = len(tile.first), len(tile.second)
-        shape = (self.draws, height, width, tile.height // height, tile.width // width)
-        values = None
-        for rows, columns, part in self._parts(tile):
-            if width == 1 and part.size == math.prod(shape):
-                values = np.abs(part, out=part)
-            else:
-                values = self._buffer("values", shape)
-                np.abs(part.swapaxes(2, 3), out=values[..., rows, columns])
-        assert values is not None
-        return values.reshape(self.draws, height * width, -1)
+    def magnitudes(self, panel: Panel) -> Iterator[tuple[Tile, Array]]:
+        """Each tile's draw × pair × `abs(R)` and padding, which holds until the next is made."""
+        for tile, parts in self._parts(panel):
+            height, width = len(tile.first), len(tile.second)
+            shape = (self.draws, height, width, tile.height // height, tile.width // width)
+            values = self._buffer("values", shape)
+            for rows, columns, part in parts:
+                if width == 1 and part.size == values.size and part.flags.c_contiguous:
+                    values = np.abs(part, out=part)
+                else:
+                    np.abs(part.swapaxes(2, 3), out=values[..., rows, columns])
+            yield tile, values.reshape(self.draws, height * width, -1)
 
-    def largest(self, tile: Tile) -> Array:
-        """Draw × pair: the largest `abs(R)`, which needs no more than a part at a time."""
-        found = np.zeros((self.draws, len(tile.first), len(tile.second)), dtype=np.float32)
-        for _, _, part in self._parts(tile):
-            np.abs(part, out=part)
-            # NumPy reduces long runs of adjacent values far faster than short ones.
-            tops = part.max(axis=(2, 4)) if len(tile.second) == 1 else part.max(axis=2).max(axis=3)
-            np.maximum(found, tops, out=found)
-        return found.reshape(self.draws, -1)
+    def largest(self, panel: Panel) -> Iterator[tuple[Tile, Array]]:
+        """The same with only each pair's largest value, which needs just a part at a time."""
+        for tile, parts in self._parts(panel):
+            found = np.zeros((self.draws, len(tile.first), len(tile.second)), dtype=np.float32)
+            for _, _, part in parts:
+                np.abs(part, out=part)
+                # NumPy reduces long runs of adjacent values far faster than short ones.
+                lone = len(tile.second) == 1
+                tops = part.max(axis=(2, 4)) if lone else part.max(axis=2).max(axis=3)
+                np.maximum(found, tops, out=found)
+            yield tile, found.reshape(self.draws, -1, 1)
 
-    def _parts(self, tile: Tile) -> Iterator[tuple[slice, slice, Array]]:
-        """Voxels within their regions, and their draw × region × voxel × region × voxel."""
-        left, right = self.stack[tile.rows], self.stack[tile.columns]
-        height, width = len(tile.first), len(tile.second)
-        if self._signs is None:
-            product = np.matmul(left, right.T, out=self._buffer("part", (len(left), len(right))))
-            yield (
-                slice(None),
-                slice(None),
-                product.reshape(1, height, -1, width, len(right) // width),
-            )
+    def _parts(self, panel: Panel) -> Iterator[tuple[Tile, Iterable[_Part]]]:
+        if len(panel.tiles) == 1:
+            yield panel.tiles[0], self._in_parts(panel.tiles[0])
             return
-        hands = self._signs.shape[1]
-        left = left.reshape(len(left), hands, -1).swapaxes(0, 1)
-        right = right.reshape(len(right), hands, -1).transpose(1, 2, 0)
-        for rows in self._spans(tile.height, height):
-            for columns in self._spans(tile.width, width):
-                a, b = left[:, rows], right[:, :, columns]
-                each = np.matmul(a, b, out=self._buffer("hands", (hands, a.shape[1], b.shape[2])))
-                part = self._buffer("part", (self.draws, each[0].size))
-                np.matmul(self._signs, each.reshape(hands, -1), out=part)
-                yield (
-                    rows,
-                    columns,
-                    part.reshape(self.draws, height, -1, width, b.shape[2] // width),
-                )
+        product = self._multiply(panel.rows, panel.columns)
+        for tile in panel.tiles:
+            rows = _moved(tile.rows, -panel.rows.start)
+            columns = _moved(tile.columns, -panel.columns.start)
+            yield tile, [(_ALL, _ALL, _by_region(product[:, rows, columns], tile))]
 
-    def _spans(self, voxels: int, regions: int) -> list[slice]:
-        longest = self.layout.group * 3 // 2
-        return spans(slice(0, voxels), longest) if regions == 1 else [slice(None)]
+    def _in_parts(self, tile: Tile) -> Iterator[_Part]:
+        yield _ALL, _ALL, _by_region(self._multiply(tile.rows, tile.columns), tile)
+
+    def _multiply(self, rows: slice, columns: slice) -> Array:
+        """Draw × voxel × voxel."""
+        left, right = self.stack[rows], self.stack[columns]
+        return np.matmul(left, right.T, out=self._buffer("part", (len(left), len(right))))[None]
 
     def _buffer(self, name: str, shape: tuple[int, ...]) -> Array:
         """Fresh memory for every tile would cost as much as its reduction."""
@@ -83,3 +75,58 @@ class Products:
         if name not in held or len(held[name]) < size:
             held[name] = np.empty(size, dtype=np.float32)
         return held[name][:size].reshape(shape)
+
+
+class SharedProducts(Products):
+    """A draw for each row of `signs`, from a stack whose coefficients are dealt into hands.
+
+    A large tile is made in parts, which keep every hand's product in cache until they are added.
+    """
+
+    def __init__(self, layout: Layout, stack: Array, signs: Array) -> None:
+        super().__init__(layout, stack)
+        self._signs, self.draws = signs, len(signs)
+        self._starts = [band.start for band in layout.bands]
+
+    def hands(self, voxels: slice) -> Array:
+        """Hand × coefficient × voxel. BLAS is faster with the voxels last, a band at a time."""
+        band = self.layout.bands[bisect(self._starts, voxels.start) - 1]
+        held = self.stack[band].reshape(HANDS, -1, band.stop - band.start)
+        return held[..., _moved(voxels, -band.start)]
+
+    def _in_parts(self, tile: Tile) -> Iterator[_Part]:
+        for rows, within_rows in self._spans(tile.rows, len(tile.first)):
+            for columns, within_columns in self._spans(tile.columns, len(tile.second)):
+                yield within_rows, within_columns, _by_region(self._multiply(rows, columns), tile)
+
+    def _spans(self, voxels: slice, regions: int) -> list[tuple[slice, slice]]:
+        if regions > 1:
+            return [(voxels, _ALL)]
+        longest = self.layout.group * 3 // 2
+        return [(span, _moved(span, -voxels.start)) for span in spans(voxels, longest)]
+
+    def _multiply(self, rows: slice, columns: slice) -> Array:
+        left, right = self.hands(rows).swapaxes(1, 2), self.hands(columns)
+        shape = left.shape[1], right.shape[2]
+        hands = np.matmul(left, right, out=self._buffer("hands", (HANDS, *shape)))
+        sums = self._buffer("part", (self.draws, *shape))
+        for terms, out in zip(_in_strips(hands), _in_strips(sums), strict=True):
+            np.matmul(self._signs, terms, out=out)
+        return sums
+
+
+def _in_strips(values: Array) -> tuple[Array, Array]:
+    """Views of all that follows the first axis: strip × first axis × value, and what is left."""
+    flat = values.reshape(len(values), -1)
+    whole = flat.shape[1] - flat.shape[1] % _SUMS_AT_ONCE
+    return flat[:, :whole].reshape(len(flat), -1, _SUMS_AT_ONCE).swapaxes(0, 1), flat[:, whole:]
+
+
+def _by_region(product: Array, tile: Tile) -> Array:
+    draws, _, columns = product.shape
+    width = len(tile.second)
+    return product.reshape(draws, len(tile.first), -1, width, columns // width)
+
+
+def _moved(span: slice, by: int) -> slice:
+    return slice(span.start + by, span.stop + by)

@@ -44,19 +44,27 @@ def dealt_width(width: int) -> int:
 
 
 def deal(spectrum: Array, out: Array) -> None:
-    """Write voxel × coefficient hand by hand. `out` starts as zeros, which fill short hands."""
-    waves = spectrum.view(np.uint64)  # a cosine and its sine, moved as one
-    hands = out.view(np.uint64).reshape(len(out), HANDS, -1)
-    rounds, rest = divmod(waves.shape[1], HANDS)
-    whole = waves[:, : rounds * HANDS].reshape(len(out), rounds, HANDS)
-    hands[:, :, :rounds] = whole.swapaxes(1, 2)
+    """From voxel × coefficient to hand × coefficient × voxel. Zeros in `out` fill short hands."""
+    rounds, rest = divmod(spectrum.shape[1] // 2, HANDS)
+    hands = out.reshape(HANDS, -1, 2, len(spectrum))  # a cosine and its sine stay together
+    waves = spectrum.T.reshape(-1, 2, len(spectrum))
+    hands[:, :rounds] = waves[: rounds * HANDS].reshape(rounds, HANDS, 2, -1).swapaxes(0, 1)
     if rest:
-        hands[:, :rest, rounds] = waves[:, rounds * HANDS :]
+        hands[:rest, rounds] = waves[rounds * HANDS :]
+
+
+def hands_of(rows: Array) -> list[Array]:
+    """Each hand's columns of any rows of coefficients."""
+    return [rows[:, _hand_of(rows.shape[1]) == hand] for hand in range(HANDS)]
 
 
 def coefficient_signs(draw: int, width: int) -> Array:
     """What turns one region's surrogate in a set's first draw into that of `draw`."""
-    return SIGNS[draw % HANDS, np.arange(width) // 2 % HANDS]
+    return SIGNS[draw % HANDS, _hand_of(width)]
+
+
+def _hand_of(width: int) -> Array:
+    return np.arange(width) // 2 % HANDS
 
 
 def frequency_power(spectrum: Array) -> Array:

@@ -16,6 +16,7 @@ from csdash.machine import usable_cores
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+_WORTH_A_THREAD = 1 << 15
 
 
 class Workers:
@@ -37,8 +38,15 @@ class Workers:
         while pending:
             yield pending.popleft().result()
 
+    def for_items_of(self, values: float) -> "Workers":
+        """No threads for items of few values: they would only queue for the interpreter."""
+        return self if values >= _WORTH_A_THREAD else SERIAL
+
     def run(self, work: Callable[[Item], object], items: Iterable[Item]) -> None:
         deque(self.map(work, items), maxlen=0)
+
+
+SERIAL = Workers(None, 1)
 
 
 @contextmanager

@@ -48,14 +48,29 @@ class Tile:
         return self.height * self.width
 
 
+@dataclass(frozen=True)
+class Panel:
+    """Adjacent tiles that come from one product, since a narrow product is a slow one."""
+
+    rows: slice
+    columns: slice
+    tiles: list[Tile]
+
+
 class Layout:
     """Where each region lies in the stack of all voxels, whatever order they came in.
 
     A `finer` layout has smaller tiles, for a pass that holds each for a dozen draws at once.
+    Groups form bands of at most `band` voxels, and two bands make a panel.
     """
 
     def __init__(
-        self, names: Sequence[str], sizes: Sequence[int], block: int = BLOCK, finer: int = 1
+        self,
+        names: Sequence[str],
+        sizes: Sequence[int],
+        block: int = BLOCK,
+        finer: int = 1,
+        band: int = 0,
     ) -> None:
         self.sizes = np.asarray(sizes, dtype=np.int64)
         self.block = block
@@ -74,20 +89,31 @@ class Layout:
                 self.rows[region] = slice(self.height, self.height + sizes[region])
                 self.height += padded
             self.groups.append(Group(np.array(members), slice(start, self.height), padded))
+        self._bands = list(_bands(self.groups, band))
+        self.bands = [_extent(self.groups[members]) for members in self._bands]
 
     def new_stack(self, width: int) -> Array:
         return np.zeros((self.height, width), dtype=np.float32)
 
-    def tiles(self, wanted: Array | None = None) -> Iterator[Tile]:
+    def panels(self, wanted: Array | None = None) -> Iterator[Panel]:
         """Every tile, or those that hold any of the pairs that `wanted` flags."""
         needed = self._group_pairs(wanted)
-        for i, j in zip(*np.nonzero(needed), strict=True):
-            left, right = self.groups[i], self.groups[j]
-            whole = Tile(left.rows, right.rows, left.regions, right.regions, partial=False)
-            if whole.values <= self._most_whole:
-                yield whole
+        starts = [band.start for band in self._bands]
+        counts = np.add.reduceat(np.add.reduceat(needed, starts, dtype=np.intp), starts, axis=1)
+        for i, j in np.argwhere(counts).tolist():
+            above, beside = self._bands[i], self._bands[j]
+            left, right, own = self.groups[above], self.groups[beside], needed[above, beside]
+            tiles = [
+                t for a, b in np.argwhere(own).tolist() for t in self._tiles(left[a], right[b])
+            ]
+            if own.all() and not any(tile.partial for tile in tiles):
+                yield Panel(_extent(left), _extent(right), tiles)
             else:
-                yield from self._pieces(left, right)
+                yield from (Panel(tile.rows, tile.columns, [tile]) for tile in tiles)
+
+    def values(self, wanted: Array | None = None) -> int:
+        """How many correlations those tiles hold, padding included."""
+        return sum(tile.values for panel in self.panels(wanted) for tile in panel.tiles)
 
     def _group_pairs(self, wanted: Array | None) -> Array:
         group_of = np.empty(len(self.sizes), dtype=np.intp)
@@ -100,7 +126,11 @@ class Layout:
         needed[np.minimum(a, b), np.maximum(a, b)] = True
         return needed
 
-    def _pieces(self, left: Group, right: Group) -> Iterator[Tile]:
+    def _tiles(self, left: Group, right: Group) -> Iterator[Tile]:
+        whole = Tile(left.rows, right.rows, left.regions, right.regions, partial=False)
+        if whole.values <= self._most_whole:
+            yield whole
+            return
         for a in left.regions:
             for b in right.regions:
                 for rows in spans(self.rows[a], self._piece):
@@ -127,6 +157,19 @@ def spans(whole: slice, longest: int) -> list[slice]:
     count = -(-length // longest)
     borders = [whole.start + length * i // count for i in range(count + 1)]
     return [slice(borders[i], borders[i + 1]) for i in range(count)]
+
+
+def _bands(groups: Sequence[Group], most: int) -> Iterator[slice]:
+    start = 0
+    for number, group in enumerate(groups):
+        if number > start and group.rows.stop - groups[start].rows.start > most:
+            yield slice(start, number)
+            start = number
+    yield slice(start, len(groups))
+
+
+def _extent(groups: Sequence[Group]) -> slice:
+    return slice(groups[0].rows.start, groups[-1].rows.stop)
 
 
 def _pack(largest_first: list[int], sizes: Sequence[int], block: int) -> Iterator[list[int]]:

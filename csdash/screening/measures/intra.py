@@ -3,6 +3,7 @@
 import numpy as np
 
 from csdash.screening.engine.histograms import bins_of, intra_histogram
+from csdash.screening.engine.threads import Workers
 from csdash.types import Array
 
 QUANTILES = 1025  # of each region's distribution, evenly from its minimum to its maximum
@@ -39,9 +40,20 @@ def wasserstein(quantiles: Array, others: Array) -> tuple[Array, Array]:
     >>> [round(float(x), 3) for x in wasserstein(np.full(5, 0.9), np.full(5, 0.5))]
     [0.4, 0.8]
     """
-    gaps = np.abs(others - quantiles)
+    gaps = others - quantiles
+    np.abs(gaps, out=gaps)
     squares = np.vecdot(gaps, gaps) - (gaps[..., 0] ** 2 + gaps[..., -1] ** 2) / 2
     return np.sqrt(squares / (gaps.shape[-1] - 1)), 1 - gaps.min(axis=-1) / 2
+
+
+def wasserstein_of_pairs(quantiles: Array, workers: Workers) -> Array:
+    """The distance and the bound × pair, from region × quantile."""
+
+    def from_region(a: int) -> Array:
+        return np.array(wasserstein(quantiles[a], quantiles[a + 1 :]))
+
+    found = workers.for_items_of(quantiles.size / 8).map(from_region, range(len(quantiles) - 1))
+    return np.hstack(list(found))
 
 
 def elston_variance(

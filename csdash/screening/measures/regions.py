@@ -6,6 +6,7 @@ import numpy as np
 
 from csdash.dataset import Dataset
 from csdash.screening.engine.threads import Workers
+from csdash.screening.engine.tiles import spans
 from csdash.screening.measures.adjustment import measure_adjustment
 from csdash.screening.measures.calibrated import NullLaw, leading_components, sign_flip_moments
 from csdash.screening.measures.diagnostics import (
@@ -17,27 +18,31 @@ from csdash.screening.measures.diagnostics import (
 )
 from csdash.screening.measures.inflation import smoothed
 from csdash.screening.measures.intervals import influence_sums, normal_limits, score_limits
-from csdash.screening.measures.intra import intra_distribution, wasserstein
+from csdash.screening.measures.intra import intra_distribution, wasserstein_of_pairs
 from csdash.screening.nulls import mean_intra_correlation
 from csdash.screening.pairs import condensed
 from csdash.screening.scores import TimeAxis, unit_scores
 from csdash.types import Array
 
 _KURTOSIS_VOXELS = 32
+_PAIRS_AT_ONCE = 1 << 15
 
 
 def measure_regions(
     dataset: Dataset, axis: TimeAxis, workers: Workers, *, adjust: bool, algorithm: int
 ) -> dict[str, Any]:
     """The descriptive and calibrated fields of a `Summary`, by name."""
-    rows = list(workers.map(lambda series: _measure_region(series, axis), dataset.values()))
-    cosines = [row.pop("cosines") for row in rows]
+    series = list(dataset.values())
+    # One large array, unlike many small ones, is quick to get and goes back to the system.
+    stack = np.zeros((dataset.voxels, axis.width), dtype=np.float32)
+    cosines = np.split(stack, np.cumsum([own.shape[1] for own in series[:-1]]))
+    by_region = workers.for_items_of(stack.size / len(series))
+    rows = list(by_region.map(lambda r: _measure(series[r], cosines[r], axis), range(len(series))))
     region = {name: np.array([row[name] for row in rows]) for name in rows[0]}
 
-    quantiles = region["quantiles"].astype(np.float32)
-    distances = [wasserstein(quantiles[a], quantiles[a + 1 :]) for a in range(len(rows) - 1)]
+    distances = wasserstein_of_pairs(region["quantiles"].astype(np.float32), workers)
     power = region["power"][:, : axis.dof]
-    tested = _test(list(dataset.values()), cosines, power, axis, workers, adjust)
+    tested = _test(series, cosines, power, axis, workers, adjust)
     mean_r = _correlations(region["mean"])
     sums = influence_sums(cosines, region["mean"], region["power"], workers)
     if algorithm == 1:
@@ -54,9 +59,9 @@ def measure_regions(
         "mean_r_limits": limits,
         "ca_r": _correlations(region["average"]),
         "effective_samples": _effective_samples(power),
-        "p_values": NullLaw(*tested["moments"][1:]).upper_tail(tested["moments"][0]),
-        "wasserstein": np.concatenate([distance for distance, _ in distances]),
-        "wasserstein_bound": np.concatenate([bound for _, bound in distances]),
+        "p_values": np.concatenate(list(workers.map(_p_values, _in_pieces(tested["moments"])))),
+        "wasserstein": distances[0],
+        "wasserstein_bound": distances[1],
     }
 
 
@@ -69,15 +74,16 @@ def _test(
     adjust: bool,
 ) -> dict[str, Any]:
     """The test's moments, with what the regions share in time allowed for, or else looked for."""
+    by_region = workers.for_items_of(sum(own.size for own in cosines) / len(cosines))
     if adjust:
-        found = measure_adjustment(series, cosines, power, axis, workers)
+        found = measure_adjustment(series, cosines, power, axis, by_region)
         moments = _moments(found.components, workers)
         # Scaling a statistic scales its cumulants by the factor's powers.
         moments *= found.of_test ** np.arange(4)[:, None]
         return {"moments": moments, "inflation": found.as_given, "contrasts": found.contrasts}
-    moments = _moments(np.array(list(workers.map(leading_components, cosines))), workers)
+    moments = _moments(np.array(list(by_region.map(leading_components, cosines))), workers)
     sizes = np.array([len(scores) for scores in cosines])
-    loud, spread = map(np.array, zip(*workers.map(loudness, series), strict=True))
+    loud, spread = map(np.array, zip(*by_region.map(loudness, series), strict=True))
     return {
         "moments": moments,
         "inflation": np.ones(moments.shape[1]),
@@ -87,16 +93,24 @@ def _test(
     }
 
 
+def _in_pieces(by_pair: Array) -> list[Array]:
+    return [by_pair[:, pairs] for pairs in spans(slice(0, by_pair.shape[1]), _PAIRS_AT_ONCE)]
+
+
+def _p_values(moments: Array) -> Array:
+    return NullLaw(*moments[1:]).upper_tail(moments[0])
+
+
 def _moments(components: Array, workers: Workers) -> Array:
     return np.array([condensed(m) for m in sign_flip_moments(components, workers)])
 
 
-def _measure_region(series: Array, axis: TimeAxis) -> dict[str, Any]:
-    cosines = axis.cosines(series)
+def _measure(series: Array, cosines: Array, axis: TimeAxis) -> dict[str, Any]:
+    """One region's own figures. Its coefficients are left in `cosines`."""
+    axis.cosines(series, out=cosines)
     quantiles, histogram = intra_distribution(cosines)
     average = _unit_average(series)
     return {
-        "cosines": cosines,
         "mean": cosines.mean(axis=0, dtype=np.float64),
         "mean_intra": mean_intra_correlation(cosines),
         "power": np.einsum("vf,vf->f", cosines, cosines, dtype=np.float64) / len(cosines),
