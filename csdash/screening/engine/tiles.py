@@ -7,6 +7,7 @@ a few calls however small the regions are. Padding only adds zeros, below every 
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -90,7 +91,10 @@ class Layout:
                 self.height += padded
             self.groups.append(Group(np.array(members), slice(start, self.height), padded))
         self._bands = list(_bands(self.groups, band))
-        self.bands = [_extent(self.groups[members]) for members in self._bands]
+        self.bands = [
+            slice(self.groups[own[0]].rows.start, self.groups[own[-1]].rows.stop)
+            for own in self._bands
+        ]
 
     def new_stack(self, width: int) -> Array:
         return np.zeros((self.height, width), dtype=np.float32)
@@ -99,21 +103,24 @@ class Layout:
         """Every tile, or those that hold any of the pairs that `wanted` flags."""
         needed = self._group_pairs(wanted)
         starts = [band.start for band in self._bands]
-        counts = np.add.reduceat(np.add.reduceat(needed, starts, dtype=np.intp), starts, axis=1)
-        for i, j in np.argwhere(counts).tolist():
-            above, beside = self._bands[i], self._bands[j]
-            left, right, own = self.groups[above], self.groups[beside], needed[above, beside]
-            tiles = [
-                t for a, b in np.argwhere(own).tolist() for t in self._tiles(left[a], right[b])
-            ]
-            if own.all() and not any(tile.partial for tile in tiles):
-                yield Panel(_extent(left), _extent(right), tiles)
+        touched = np.logical_or.reduceat(np.logical_or.reduceat(needed, starts), starts, axis=1)
+        flags = needed.tolist()
+        for i, j in np.argwhere(touched).tolist():
+            crossings = list(product(self._bands[i], self._bands[j]))
+            kept = [(self.groups[a], self.groups[b]) for a, b in crossings if flags[a][b]]
+            tiles = [tile for left, right in kept for tile in self._tiles(left, right)]
+            if len(kept) == len(crossings) and not any(tile.partial for tile in tiles):
+                yield Panel(self.bands[i], self.bands[j], tiles)
             else:
                 yield from (Panel(tile.rows, tile.columns, [tile]) for tile in tiles)
 
     def values(self, wanted: Array | None = None) -> int:
-        """How many correlations those tiles hold, padding included."""
-        return sum(tile.values for panel in self.panels(wanted) for tile in panel.tiles)
+        """How many correlations those tiles hold. Only whole ones hold padding."""
+        padded = np.array([group.rows.stop - group.rows.start for group in self.groups])
+        bare = np.array([self.sizes[group.regions].sum() for group in self.groups])
+        whole = np.outer(padded, padded)
+        held = np.where(whole <= self._most_whole, whole, np.outer(bare, bare))
+        return int(held[self._group_pairs(wanted)].sum())
 
     def _group_pairs(self, wanted: Array | None) -> Array:
         group_of = np.empty(len(self.sizes), dtype=np.intp)
@@ -159,17 +166,13 @@ def spans(whole: slice, longest: int) -> list[slice]:
     return [slice(borders[i], borders[i + 1]) for i in range(count)]
 
 
-def _bands(groups: Sequence[Group], most: int) -> Iterator[slice]:
+def _bands(groups: Sequence[Group], most: int) -> Iterator[range]:
     start = 0
     for number, group in enumerate(groups):
         if number > start and group.rows.stop - groups[start].rows.start > most:
-            yield slice(start, number)
+            yield range(start, number)
             start = number
-    yield slice(start, len(groups))
-
-
-def _extent(groups: Sequence[Group]) -> slice:
-    return slice(groups[0].rows.start, groups[-1].rows.stop)
+    yield range(start, len(groups))
 
 
 def _pack(largest_first: list[int], sizes: Sequence[int], block: int) -> Iterator[list[int]]:
