@@ -26,6 +26,7 @@ from csdash.readers.options import Options, PathLike
 from csdash.readers.questions import FileQuestion
 from csdash.readers.roles.assigning import OpenedFile, open_inputs
 from csdash.readers.roles.code_pages import settle_code_pages
+from csdash.readers.roles.surface_axes import settle_square_surfaces
 from csdash.runs import Run, blank_notice, blank_volumes
 from csdash.types import Array, Progress, progress_span
 
@@ -87,6 +88,7 @@ def read(
         raise _no_scan(entries)
     request = Request(entries, options, [], progress_span(progress, 0.0, 0.9), preview)
     settle_code_pages(entries, request.questions)
+    settle_square_surfaces(scans, request.questions)
     notices = request.notices
     notices += _role_notices(entries)
     imaged = any(isinstance(scan.content, Maps) for scan in scans)

@@ -266,6 +266,18 @@ def test_a_gifti_of_one_time_by_vertex_array(tmp_path):
     assert_is_scan(load(tmp_path))
 
 
+def test_a_square_gifti_is_read_as_told_and_never_in_silence(tmp_path):
+    values = np.random.default_rng(0).normal(size=(30, 30)).astype(np.float32)
+    labels = np.repeat(np.int32([1, 2]), 15)
+    gifti(tmp_path / "lh.func.gii", [values])
+    gifti(tmp_path / "lh.label.gii", [labels], "NIFTI_INTENT_LABEL", {1: "A", 2: "B"})
+    np.testing.assert_array_equal(load(tmp_path, time_axis="rows")["A"], values[:, :15])
+    np.testing.assert_array_equal(load(tmp_path, time_axis="columns")["A"], values[:15].T)
+    assumed = load(tmp_path)
+    np.testing.assert_array_equal(assumed["A"], values[:15].T)
+    assert any("as many time points as vertices" in text for text in assumed.notices)
+
+
 def test_the_medial_wall_of_a_ptseries_is_no_region(tmp_path):
     models = [axes.BrainModelAxis.from_surface([i], 9, "CortexLeft") for i in range(3)]
     parcels = axes.ParcelsAxis.from_brain_models(
