@@ -1,6 +1,6 @@
 """Check a request against a cohort's table of subjects, before any matrix is read."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,11 +10,12 @@ from csdash.errors import InputError
 from csdash.findings.request import GroupRequest
 from csdash.group import Design, Question, build_design
 from csdash.group.inference import check_testable
-from csdash.group.variables import DesignError
+from csdash.group.variables import DesignError, as_text
 from csdash.types import Array
 
 PERSON = "person"
 _NAMES_OF_PERSON = ("subject", "participant_id", "participant", "subject_id", "sub", "id")
+_FEW_VALUES = 4
 
 SubjectColumns = dict[str, list[str | None]]
 
@@ -29,6 +30,27 @@ class GroupPlan:
     design: Design
     motion: Array  # mean framewise displacement, or NaN
     notices: list[str]
+
+    @property
+    def inseparable(self) -> list[str]:
+        """A warning for each other column whose few values sort the subjects into the groups."""
+        design, question = self.design, self.request.question
+        if len(design.group_names) < 2:
+            return []
+        groups = [design.group_names[group] for group in design.groups[design.units]]
+        return [
+            f"The groups share no value of {name}. Unless it is another name for {question.test}, "
+            "no test can tell which of the two a difference is due to."
+            for name, column in self.columns.items()
+            if name not in (question.test, question.within, PERSON)
+            and _sorts([as_text(value) for value in column], groups)
+        ]
+
+
+def _sorts(texts: list[str], groups: list[str]) -> bool:
+    counts = Counter(texts)
+    few = len(counts) <= _FEW_VALUES and min(counts.values()) > 1 and "" not in counts
+    return few and texts != groups and len(set(zip(texts, groups, strict=True))) == len(counts)
 
 
 def plan_test(cohort: Cohort, request: GroupRequest, table: Path | None = None) -> GroupPlan:

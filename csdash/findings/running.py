@@ -93,6 +93,7 @@ def run_test(
         "motion": motion,
         "has_voxels": has_voxels,
         "variance_advice": found.variance_advice,
+        "inseparable": plan.inseparable,
         "notices": [*plan.notices, *_notices(measured, found)],
         "left_out": {member.id: member.left_out for member in cohort.done if member.left_out},
         "screening": screening_sentences(cohort),

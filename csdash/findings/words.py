@@ -8,6 +8,7 @@ from csdash.cohort import MEASURES
 from csdash.findings.findings import CORRECTED, CORRECTIONS, Findings, NamedColumns
 from csdash.findings.request import CORRELATIONS, GroupRequest
 from csdash.group import INTERCEPT
+from csdash.group.model import ENDLESS
 from csdash.group.origin import VERDICTS
 from csdash.group.shuffles import LEVEL
 from csdash.network import GRAPH_METRICS
@@ -43,7 +44,7 @@ def statistic_text(value: float) -> str:
     >>> statistic_text(-3.456), statistic_text(4e6)
     ('-3.46', '∞')
     """
-    return f"{value:.2f}" if abs(value) < 1e6 else "-∞" if value < 0 else "∞"
+    return f"{value:.2f}" if abs(value) < ENDLESS else "-∞" if value < 0 else "∞"
 
 
 def title(request: GroupRequest) -> str:
@@ -239,7 +240,12 @@ def motion_found(findings: Findings) -> str:
 
 def warnings(findings: Findings) -> list[str]:
     advice = findings.record["variance_advice"]
-    return [f"{advice} (--unequal-variances)."] if advice else []
+    return [*inseparable(findings), *[f"{advice} (--unequal-variances)."] * bool(advice)]
+
+
+def inseparable(findings: Findings) -> list[str]:
+    """The columns that sort the subjects as the tested one does, each in a sentence."""
+    return findings.record.get("inseparable", [])
 
 
 def effect_sentence(findings: Findings, table: NamedColumns, row: int) -> str:

@@ -258,6 +258,11 @@ def _remarks(design: Design, covariates: list[Variable]) -> list[str]:
             f"The {len(design.units)} scans come from {design.person_count} people. A person's "
             f"scans{' of one condition' * design.repeated} were averaged, and count once."
         )
+    if design.question.within and design.person_count == len(design.units):
+        remarks.append(
+            f"No two scans share a value of {design.question.within}, so none is a repeat, and "
+            "people are compared with each other."
+        )
     if design.repeated and (single := int((np.bincount(design.people) == 1).sum())):
         remarks.append(
             f"Only changes within a person count. {design.question.test} does not change in "

@@ -9,7 +9,7 @@ from scipy import special
 
 from csdash.errors import SettingsError, check_choice, check_integer, check_number
 from csdash.group.design import Design
-from csdash.group.model import DesignBasis, distinct_columns, fit
+from csdash.group.model import ENDLESS, DesignBasis, distinct_columns, fit
 from csdash.group.nbs import component_numbers, largest_components
 from csdash.group.outcomes import BLOCK, Outcomes, in_parts
 from csdash.group.refits import Block, Shuffled
@@ -65,6 +65,11 @@ class Effects:
     exhaustive: bool = False
     variance_advice: str = ""  # why the statistic for unequal variances is needed, if it is
 
+    @property
+    def flawless(self) -> Array:
+        """Flags the outcomes that the model fits without error, where t has no distribution."""
+        return np.abs(self.t) >= ENDLESS
+
     def single(self, by_contrast: Array) -> Array:
         """An F test has several contrasts, and so no one effect."""
         return by_contrast[0] if len(by_contrast) == 1 else np.full(len(self.t), np.nan)
@@ -92,7 +97,8 @@ def infer(
         blocks: list[Block] = []
         progress("Fitting the model", 0)
         found = _fit_all(outcomes, design, permuting.tail, blocks)
-        tail = PooledTail() if discrete or design.question.unequal_variances else None
+        guarded = discrete or design.question.unequal_variances or found.flawless.any()
+        tail = PooledTail() if guarded else None
         return _corrected(found, design, blocks, permuting, regions, tail, progress, workers)
 
 
@@ -109,9 +115,12 @@ def _corrected(
     shuffles = draw_shuffles(design, permuting.permutations, permuting.seed)
     peaks: list[Array] = []
     sizes: list[Array] = []
+    flawless, matched = np.flatnonzero(found.flawless), 0
     for strengths, beyond in _shuffled(design, blocks, shuffles, permuting, workers):
         if not peaks:
             observed = strengths[0].copy()
+            bars = observed - _TIE * (1 + abs(observed))
+        matched += (strengths[:, flawless] >= bars[flawless]).sum(axis=0)
         peaks.append(strengths.max(axis=1))
         if tail:
             tail.add(strengths)
@@ -122,14 +131,15 @@ def _corrected(
     untested = np.where(np.isnan(found.t), np.nan, 0)
     found = replace(
         found,
-        p_fwer=_share_at_least(np.concatenate(peaks), observed - _TIE * (1 + abs(observed)))
-        + untested,
+        p_fwer=_share_at_least(np.concatenate(peaks), bars) + untested,
         permutations=len(shuffles.rows) - 1,
         exhaustive=shuffles.exhaustive,
     )
     if tail and (tested := ~np.isnan(found.t)).any():
         guarded = np.maximum(found.p_values[tested], tail.p_values(observed[tested]))
         found.q_values[tested] = corrections.q_values(guarded, "fdr")
+        found.p_values[flawless] = matched / len(shuffles.rows)
+        np.maximum(found.q_values, found.p_values, out=found.q_values)
     if not regions:
         return found
     beyond = _directed(found.t, permuting.tail) > nbs_cut(design, permuting.nbs_threshold)

@@ -13,6 +13,7 @@ from csdash.types import Array
 
 # The least share of the variance that counts as left over. It keeps a perfect fit's t finite.
 LEAST_RESIDUAL = 1e-12
+ENDLESS = 1e6  # a statistic of this size stands for infinity
 
 
 @dataclass(frozen=True, eq=False)

@@ -158,3 +158,10 @@ def test_only_its_own_files_are_replaced(cohort):
     (cohort.parent / "out/effects.tsv").write_text("mine")
     assert group(cohort, "--test", "group") == 2
     assert (cohort.parent / "out/effects.tsv").read_text() == "mine"
+
+
+def test_a_site_that_sorts_the_groups_is_warned_of_and_reported(cohort, capsys):
+    table = write_table(cohort, site=["B", "A"] * 12)
+    out = group(cohort, "--test", "group", "--table", table)
+    assert "Warning: The groups share no value of site" in capsys.readouterr().err
+    assert "share no value of site" in (out / "report.html").read_text(encoding="utf-8")

@@ -1,9 +1,8 @@
-"""What the page says of a design before it is run."""
+"""What is said of a design before it is run."""
 
 from csdash.cohort import read_cohort
 from csdash.findings import GroupRequest, plan_test
 from csdash.group import Question
-from csdash.web.study.testing.preview import inseparable
 
 
 def test_only_a_column_that_sorts_subjects_into_the_groups_is_warned_of(cohort, tmp_path):
@@ -13,5 +12,5 @@ def test_only_a_column_that_sorts_subjects_into_the_groups_is_warned_of(cohort, 
     ]
     (table := tmp_path / "more.csv").write_text("subject,copy,site,coil,order\n" + "".join(rows))
     plan = plan_test(read_cohort(cohort), GroupRequest(Question("group")), table)
-    (warning,) = inseparable(plan, ["group", "copy", "site", "coil", "order"])
+    (warning,) = plan.inseparable
     assert "share no value of site" in warning

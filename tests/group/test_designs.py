@@ -77,3 +77,17 @@ def test_codes_are_a_score_until_marked_as_categories():
     assert "taken as a score" in score.notices[0]
     groups = csdash.group_test(MATRICES, table, "arm", permutations=19, categorical=["arm"])
     assert (groups.statistic, list(groups.contrasts)) == ("F", ["2 − 1", "3 − 1"])
+
+
+def test_a_value_that_is_constant_within_groups_gets_the_p_of_its_shuffles():
+    values = np.random.default_rng(0).normal(size=(8, 6))
+    values[:, 0] = [1] * 4 + [2] * 4
+    found = csdash.group_test(as_matrices(values), {"group": list("aaaabbbb")}, "group")
+    assert found.p_values[0, 1] == pytest.approx(2 / 70)  # of the ways to choose four of eight
+    assert found.q_values[0, 1] >= found.p_values[0, 1]
+
+
+def test_people_who_never_repeat_are_pointed_out():
+    table = {"group": GROUP, "who": list("abcdefghijkl")}
+    found = csdash.group_test(MATRICES, table, "group", within="who", permutations=99)
+    assert any("none is a repeat" in text for text in found.notices)

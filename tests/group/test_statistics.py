@@ -202,8 +202,7 @@ def test_pairs_that_cannot_be_tested_get_no_number(unequal):
     )
     for matrix in (result.effect, result.t, result.p_values, result.q_values, result.p_fwer):
         assert np.isnan(upper(matrix)).tolist() == [True] * 3 + [False] * 12
-    assert upper(result.p_fwer)[3] == 0.01
-    assert 0 < upper(result.p_values)[3] < 1e-20
+    assert upper(result.p_fwer)[3] == upper(result.p_values)[3] == 0.01
 
 
 @pytest.mark.parametrize(("spread", "needed"), [(1, False), (2, True)])

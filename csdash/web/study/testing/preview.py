@@ -1,7 +1,6 @@
 """What a design will test, before it is run."""
 
 from collections import Counter
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -51,7 +50,7 @@ def preview(plan: GroupPlan, traits: dict[str, Trait]) -> list[Any]:
             "warning" if words.motion_worries(motion) else "info",
             adjust_for_motion(motion, plan.request),
         ),
-        *(notice(text, "warning") for text in inseparable(plan, traits)),
+        *(notice(text, "warning") for text in plan.inseparable),
         *map(notice, plan.notices),
     ]
 
@@ -63,26 +62,6 @@ def adjust_for_motion(motion: Json | None, request: GroupRequest, **more: str) -
     covariates = ",".join([*request.question.covariates, motion["column"]])
     change = remembers({"covariates": covariates, **more}, redraw=True)
     return html.Button("Adjust for motion", className="button", **change)
-
-
-def inseparable(plan: GroupPlan, traits: Iterable[str]) -> list[str]:
-    """Of each other column whose few values sort the subjects into the tested groups."""
-    design, test = plan.design, plan.request.question.test
-    if len(design.group_names) < 2:
-        return []
-    groups = [design.group_names[group] for group in design.groups[design.units]]
-    found = []
-    for name in traits:
-        texts = [as_text(value) for value in plan.columns[name]]
-        counts = Counter(texts)
-        few = len(counts) <= _MOST_LEVELS and min(counts.values()) > 1 and "" not in counts
-        sorts = len(set(zip(texts, groups, strict=True))) == len(counts)
-        if few and sorts and name != test and texts != groups:
-            found.append(
-                f"The groups share no value of {name}. Unless it is another name for {test}, no "
-                "test can tell which of the two a difference is due to."
-            )
-    return found
 
 
 def _balance(plan: GroupPlan, traits: dict[str, Trait]) -> Component | None:

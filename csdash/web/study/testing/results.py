@@ -69,7 +69,7 @@ def _warnings(study: OpenStudy, findings: Findings) -> list[Component]:
         change = remembers({"result": address.FRESH, **changes}, redraw=True)
         return html.Button(label, className="button", **change)
 
-    shown = []
+    shown = [notice(text, "warning") for text in words.inseparable(findings)]
     if findings.record["subjects_digest"] != subjects_digest(study.cohort):
         text = "The study's subjects or their table have changed since this test was run."
         shown.append(notice(text, "warning", again("Run it again")))
