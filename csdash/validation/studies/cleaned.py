@@ -83,22 +83,28 @@ PIPELINES: dict[str, tuple[Callable[[Array, Array], Array], Cleaning]] = {
     "Filter, then regression": (lambda x, c: regressed(butterworth(x), butterworth(c)), _BOTH),
     "Regression, then filter": (lambda x, c: butterworth(regressed(x, c)), _BOTH),
 }
+# Intra-correlation and voxels. Large regions of pure noise are the adjustment's hardest case.
+REGION_KINDS = {"intra 0": (0, VOXELS), "intra 0, 250 voxels": (0, 250), "intra 0.3": (0.3, VOXELS)}
 
 
-def rates_if_cleaned_elsewhere(pipeline: str, intra: float, seed: int) -> dict[str, float]:
-    elsewhere, again = PIPELINES[pipeline]
-    confounds = _head_motion(side_generator(seed))
-    motion = regressors("motion24", ConfoundTable(confounds, VOLUMES, 0))
-    scan = simulate([VOXELS] * REGIONS, VOLUMES, intra=intra, autocorrelation=0.8, seed=seed)
-    series = np.hsplit(elsewhere(np.hstack(list(scan.values())), motion), REGIONS)
-    bare = replace(Dataset.from_arrays(dict(zip(scan, series, strict=True))), tr=TR)
+def cleaned_elsewhere(pipeline: str, intra: float, seed: int, voxels: int = VOXELS) -> Dataset:
+    motion = regressors("motion24", ConfoundTable(_head_motion(side_generator(seed)), VOLUMES, 0))
+    scan = simulate([voxels] * REGIONS, VOLUMES, intra=intra, autocorrelation=0.8, seed=seed)
+    series = np.hsplit(PIPELINES[pipeline][0](np.hstack(list(scan.values())), motion), REGIONS)
+    return replace(Dataset.from_arrays(dict(zip(scan, series, strict=True))), tr=TR)
+
+
+def rates_if_cleaned_elsewhere(
+    pipeline: str, intra: float, voxels: int, seed: int
+) -> dict[str, float]:
+    bare = cleaned_elsewhere(pipeline, intra, seed, voxels)
     given = networks(bare, {"Not adjusted": UNADJUSTED, "As given": UNCORRECTED}, seed)
     found: dict[str, float] = {}
     for label, network in given.items():
         found |= {label: edge_share(network), f"{label}, warns": float(bool(network.advice))}
     mended = {
         "Detrended": clean(bare, Cleaning(detrend=True)),
-        "Cleaned again": clean(bare, again, confounds),
+        "Cleaned again": clean(bare, PIPELINES[pipeline][1], _head_motion(side_generator(seed))),
     }
     for label, dataset in mended.items():
         found[label] = edge_share(networks(dataset, {label: UNCORRECTED}, seed)[label])
@@ -106,7 +112,10 @@ def rates_if_cleaned_elsewhere(pipeline: str, intra: float, seed: int) -> dict[s
 
 
 def false_edges(trials: Trials) -> list[StudyTable]:
-    foreign = {f"{name}; intra {c}": (name, c) for name, c in product(PIPELINES, (0, 0.3))}
+    foreign = {
+        f"{name}; {kind}": (name, *REGION_KINDS[kind])
+        for name, kind in product(PIPELINES, REGION_KINDS)
+    }
     rows, elsewhere = {}, {}
     for name in trials.each([*CASES, *foreign]):
         if name in CASES:

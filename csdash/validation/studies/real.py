@@ -15,6 +15,7 @@ from csdash.validation.studies.unconnected import CHOICES
 from csdash.validation.tables import Rows, StudyTable, Target, Trials
 
 _SPLIT, _DETRENDED, _REVERSED = "Split in time", "Detrended, split in time", "Reversed in time"
+WAYS = _SPLIT, _DETRENDED, _REVERSED
 
 
 def real_scan(trials: Trials, dataset: Dataset) -> list[StudyTable]:
@@ -42,9 +43,9 @@ def adjustment_cost(dataset: Dataset) -> StudyTable:
 def _as_given(trials: Trials, dataset: Dataset) -> list[StudyTable]:
     groups = two_groups(dataset)
     rows: Rows = {}
-    for name in trials.each((_SPLIT, _DETRENDED, _REVERSED)):
+    for name in trials.each(WAYS):
         shares: dict[str, list[float]] = {label: [] for label in CHOICES}
-        for null in _disconnected(name, dataset, groups):
+        for null in disconnected(name, dataset, groups):
             for label, network in networks(null, CHOICES, seed=0, threads=None).items():
                 shares[label].append(edge_share(network, across_groups(null, groups)))
         rows[name] = {label: float(np.mean(values)) for label, values in shares.items()}
@@ -65,7 +66,7 @@ def _as_given(trials: Trials, dataset: Dataset) -> list[StudyTable]:
     ]
 
 
-def _disconnected(how: str, dataset: Dataset, groups: dict[str, bool]) -> Iterator[Dataset]:
+def disconnected(how: str, dataset: Dataset, groups: dict[str, bool]) -> Iterator[Dataset]:
     if how == _REVERSED:
         yield reverse_in_time(dataset, groups)
         return

@@ -19,15 +19,19 @@ _TESTS = {"Calibrated, not adjusted": UNADJUSTED, "Calibrated": UNCORRECTED}
 _THRESHOLDS = {"Default, not adjusted": Settings(adjust=False), "Default": Settings()}
 
 
-def rates(scan: Dataset, averages: bool, step: Step, seed: int) -> dict[str, float]:
+def treated_null(scan: Dataset, averages: bool, step: Step, seed: int) -> Dataset:
     """The groups take turns to have the second half. The result is loaded as users' files are."""
     groups, half = two_groups(scan), scan.time_points // 2
     parts = [x[-half:] if groups[name] ^ seed % 2 else x[:half] for name, x in scan.items()]
     parts = [x.mean(axis=1, keepdims=True) if averages else x[:, :: _stride(scan)] for x in parts]
     whole = step(np.hstack(parts, dtype=np.float64), _tr(scan), np.random.default_rng(seed))
     borders = np.cumsum([part.shape[1] for part in parts])[:-1]
-    null = load(dict(zip(scan, np.hsplit(whole, borders), strict=True)))
-    across = across_groups(null, groups)
+    return load(dict(zip(scan, np.hsplit(whole, borders), strict=True)))
+
+
+def rates(scan: Dataset, averages: bool, step: Step, seed: int) -> dict[str, float]:
+    null = treated_null(scan, averages, step, seed)
+    across = across_groups(null, two_groups(scan))
     found = networks(null, _TESTS if averages else _TESTS | _THRESHOLDS, seed, threads=None)
     columns = found["Calibrated"].columns
     return {
