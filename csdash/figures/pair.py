@@ -203,14 +203,16 @@ def null_law_figure(network: Connectome, names: tuple[str, str]) -> style.Figure
     observed = float(network.decision.evidence[pair])
     critical = float(network.decision.thresholds[pair])
     edges = np.linspace(0, 1.12 * max(observed, critical), _CURVE_POINTS)
-    law = NullLaw(*network.summary.moments[1:, pair])
+    cumulants = network.summary.moments[1:, pair]
+    label = "RMS inter-correlation of the leading components"
+    if network.summary.voxel_pairs[pair] == 1:
+        # The test's law fits only the tail here. A normal correlation's square fits the body too.
+        label, cumulants = "Size of the correlation", cumulants[0] ** np.arange(1, 4) * (1, 2, 8)
+    law = NullLaw(*cumulants)
     tail = law.upper_tail(edges**2 * network.summary.voxel_pairs[pair])
     heights = -np.diff(tail) / np.diff(edges)
     top = 1.08 * heights.max() or 1
     curve = _area("Null law", edges, heights, style.translucent(style.NULL, 0.22), style.NULL)
-    label = "RMS inter-correlation of the leading components"
-    if network.summary.voxel_pairs[pair] == 1:
-        label = "Size of the correlation"
     return _keyed_figure(
         [
             curve | {"line": {"color": style.NULL, "width": 1.5}},

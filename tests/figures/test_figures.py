@@ -98,3 +98,11 @@ def test_thinning_keeps_each_regions_strongest_edge():
 def test_shortened_labels_stay_distinct():
     names = [f"{side}{'x' * 20}{middle}{'y' * 20}" for side in "ab" for middle in "12"]
     assert len(set(short_labels(names))) == 4
+
+
+def test_the_null_law_of_two_single_series_is_highest_at_zero_and_whole(summary):
+    network = threshold(summary, Settings("calibrated"))
+    curve = pair.null_law_figure(network, tuple(summary.names[:2]))["data"][0]
+    edges, heights = unpacked(curve["x"])[1:], unpacked(curve["y"])[1:-1]
+    assert heights[0] == pytest.approx(heights.max(), rel=0.01)
+    assert heights @ np.diff(edges) == pytest.approx(1, abs=0.02)
