@@ -23,6 +23,7 @@ def test_panels_cover_each_wanted_voxel_pair_once(sizes, block, finer, share):
         before = times[panel.rows, panel.columns].copy()
         for tile in panel.tiles:
             times[tile.rows, tile.columns] += 1
+        assert before.size <= 8 * block**2
         assert (times[panel.rows, panel.columns] == before + 1).all()
     assert times.sum() == layout.values(wanted)
     for a, b in zip(*(end[wanted] for end in ends), strict=True):
@@ -33,3 +34,8 @@ def test_panels_cover_each_wanted_voxel_pair_once(sizes, block, finer, share):
 def test_small_groups_share_a_panel():
     layout = Layout(list("abcd"), [400, 300, 200, 100], band=700)
     assert [len(panel.tiles) for panel in layout.panels()] == [1, 4, 1]
+
+
+def test_a_huge_region_beside_small_ones_makes_no_huge_panel():
+    layout = Layout(list("abcdef"), [40_000, 110, 100, 90, 80, 70], band=1536)
+    assert max(sum(tile.values for tile in panel.tiles) for panel in layout.panels()) < 5e6

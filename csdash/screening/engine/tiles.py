@@ -109,8 +109,10 @@ class Layout:
             crossings = list(product(self._bands[i], self._bands[j]))
             kept = [(self.groups[a], self.groups[b]) for a, b in crossings if flags[a][b]]
             tiles = [tile for left, right in kept for tile in self._tiles(left, right)]
-            if len(kept) == len(crossings) and not any(tile.partial for tile in tiles):
-                yield Panel(self.bands[i], self.bands[j], tiles)
+            rows, columns = self.bands[i], self.bands[j]
+            values = (rows.stop - rows.start) * (columns.stop - columns.start)
+            if len(kept) == len(crossings) and values <= self._most_whole:
+                yield Panel(rows, columns, tiles)
             else:
                 yield from (Panel(tile.rows, tile.columns, [tile]) for tile in tiles)
 
