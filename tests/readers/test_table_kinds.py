@@ -64,10 +64,20 @@ AFNI = {
 }
 
 
+# The first release named regions after a plain header, and scripts know them by those names.
+AS_HEADED = {
+    "spaces.1D": ["Mean_3", "Mean_7", "Mean_300"],
+    "cpac.csv": ["Mean_3", "Mean_7", "Mean_300"],
+    "abide.1D": ["#3", "#7", "#300"],
+    "abide_with_spaces.1D": ["3", "#7", "#300"],
+    "comments.1D": ["#3", "#7", "#300"],
+}
+
+
 @pytest.mark.parametrize("name", AFNI)
 def test_afnis_averages_keep_their_label_values(tmp_path, name):
     (tmp_path / name).write_text(AFNI[name])
-    assert_is_means(load(tmp_path / name))
+    assert_is_means(load(tmp_path / name), AS_HEADED.get(name, VALUES))
     table(tmp_path / "dseg.tsv", [["index", "name"], [300, "C"], [3, "A"], [7, "B"]], "\t")
     assert_is_means(load(tmp_path), "ABC")
 

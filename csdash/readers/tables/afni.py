@@ -17,8 +17,12 @@ _STATISTIC = re.compile(rf"#?({'|'.join(_AVERAGES + _OTHERS)})_(.+)", re.IGNOREC
 _ROW_HEADINGS = {"", "file", "subbrick", "name"}
 
 
-def in_usual_form(matrix: Matrix, notices: list[str]) -> Matrix:
-    """Any other table comes back as it is."""
+def in_usual_form(matrix: Matrix, notices: list[str], to_be_named: bool) -> Matrix:
+    """Any other table comes back as it is.
+
+    A plain header such as `#3` or `Mean_3` names its regions, as scripts have come to expect,
+    unless they are `to_be_named` by label value from a table.
+    """
     name = matrix.name.lower().removesuffix(".gz")
     if name.endswith(".netcc"):
         raise connectivity_refused(matrix.name, "3dNetCorr writes those into a .netts file")
@@ -26,11 +30,15 @@ def in_usual_form(matrix: Matrix, notices: list[str]) -> Matrix:
         return _from_rows(matrix, notices)
     header = matrix.headers[-1] if matrix.headers else []
     if signals := statistic_columns(header):
-        return _from_statistics(matrix, signals, notices)
+        usual = _from_statistics(matrix, signals, notices)
+        plain = usual.width == matrix.width and len(matrix.headers) == 1 and not matrix.titles
     # C-PAC, and so ABIDE, marks each label value as a comment.
-    if len(header) > 1 and all(re.fullmatch(r"#\d+", cell) for cell in header[1:]):
-        return replace(matrix, headers=[[cell.lstrip("#") for cell in header]], averages=True)
-    return matrix
+    elif len(header) > 1 and all(re.fullmatch(r"#\d+", cell) for cell in header[1:]):
+        usual = replace(matrix, headers=[[cell.lstrip("#") for cell in header]], averages=True)
+        plain = True
+    else:
+        return matrix
+    return replace(usual, headers=[header]) if plain and not to_be_named else usual
 
 
 def statistic_columns(header: list[str]) -> list[int]:

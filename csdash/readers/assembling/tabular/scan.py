@@ -174,7 +174,11 @@ def _parsed(table: TextTable, request: Request) -> Matrix:
     if matrix.titles:
         request.notices.append("Title lines above the table were skipped.")
     # Names seed the surrogates, so a run of the first release keeps the names that it had.
-    return matrix if request.options.first_release else afni.in_usual_form(matrix, request.notices)
+    if request.options.first_release:
+        return matrix
+    header = set(matrix.headers[-1] if matrix.headers else ())
+    to_be_named = any(not header & set(file.vector) for file in request.name_files)
+    return afni.in_usual_form(matrix, request.notices, to_be_named)
 
 
 def _holds_regions(matrix: Matrix, request: Request) -> bool:
