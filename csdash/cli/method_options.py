@@ -46,7 +46,8 @@ def add_method_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--paper",
         action="store_true",
-        help="start from the paper's settings: quantile, alpha 0, gaussian null, one draw",
+        help="start from the paper's settings: quantile, alpha 0, gaussian null, one draw, "
+        "not adjusted",
     )
 
 

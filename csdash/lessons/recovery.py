@@ -1,6 +1,5 @@
 """Lesson 5: the paper's ten-region network, as each method recovers it."""
 
-from dataclasses import replace
 from functools import cache, lru_cache
 
 import numpy as np
@@ -45,7 +44,8 @@ def scan(intra: float, inter: float, time_points: int, seed: int, **_: object) -
 
 def _settings(method: str, seed: int) -> Settings:
     """Rates are per pair, so the calibrated test goes uncorrected."""
-    return replace(PAPER_SETTINGS, method=method, alpha=None, seed=seed, correction="none")
+    null, draws = PAPER_SETTINGS.null, PAPER_SETTINGS.draws
+    return Settings(method, null=null, draws=draws, seed=seed, correction="none")
 
 
 def analysis(method: str, seed: int, **_: object) -> Json:

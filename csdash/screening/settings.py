@@ -122,4 +122,4 @@ def _check_switch(name: str, value: Any) -> bool:
     return bool(value)
 
 
-PAPER_SETTINGS = Settings(method="quantile", alpha=0.0, null="gaussian", draws=1)
+PAPER_SETTINGS = Settings(method="quantile", alpha=0.0, null="gaussian", draws=1, adjust=False)
