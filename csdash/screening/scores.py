@@ -11,10 +11,11 @@ from functools import cached_property
 import numpy as np
 
 from csdash.errors import InputError
-from csdash.time_basis import TimeBasis, as_basis
+from csdash.time_basis import Columns, TimeBasis, as_basis
 from csdash.types import Array
 
-_CHUNK_VALUES = 1 << 17
+# A basis is a product, which is faster in large pieces, and whose last bit follows their size.
+_TRANSFORMED_VALUES, _MULTIPLIED_VALUES = 1 << 17, 1 << 19
 _CACHED_VALUES = 1 << 16  # in float64
 
 
@@ -84,7 +85,8 @@ class TimeAxis:
         voxels = series.shape[1]
         if out is None:
             out = np.zeros((voxels, self.width), dtype=np.float32)
-        step = max(1, _CHUNK_VALUES // self.points)
+        values = _MULTIPLIED_VALUES if isinstance(self.span, Columns) else _TRANSFORMED_VALUES
+        step = max(1, values // self.points)
         for start in range(0, voxels, step):
             found = change(unit_scores(series[:, start : start + step]))
             out[start : start + step, : self.dof] = (
