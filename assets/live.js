@@ -2,6 +2,7 @@
 (() => {
   const POLL = 250; // ms between questions while a job is awaited
   const held = new WeakMap(); // by a part's element: { key, digests, pieces }
+  const awaited = new Map(); // by data set: the job that this tab last waited for
   const seen = new WeakSet();
   let asking = false, askAgain = false, poll;
 
@@ -30,12 +31,14 @@
     askAgain ||= parts.length < all.length;
     parts.forEach((part) => seen.add(part));
     const states = parts.map((part) => [part.id, { key: held.get(part)?.key, digests: held.get(part)?.digests }]);
+    const query = window.csdash.query();
     const response = await fetch(window.csdash.serverPath("workspace/parts"), {
       method: "POST",
       headers: { "Content-Type": "application/json" },
-      body: JSON.stringify({ query: window.csdash.query(), held: Object.fromEntries(states) }),
+      body: JSON.stringify({ query, held: Object.fromEntries(states), awaited: awaited.get(query.data) }),
     }).catch(() => null);
     const answer = response?.ok ? await response.json() : unanswered();
+    if (answer.awaited) awaited.set(query.data, answer.awaited);
     if (page !== workspace()) return;
     const earlier = page.dataset.stage;
     page.dataset.stage = answer.stage;

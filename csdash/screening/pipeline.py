@@ -74,6 +74,7 @@ def summarise(
             ),
         )
         if counted:
+            progress("Preparing the thresholds", _DESCRIBING)
             if provisional:
                 provisional(summary)
             plan = DrawPlan(

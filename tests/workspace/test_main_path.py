@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 import csdash
 from csdash.figures.verdict import verdict
 from csdash.storage.datasets import write_dataset_file
+from tests.running import wait_for
 from tests.workspace.driving import (
     choose,
     click_cell,
@@ -64,11 +65,12 @@ def test_upload_progress_cancel_reload_and_select(page, tmp_path):
     page.reload()
     expect(running).to_contain_text("left")
     assert 0 < float(running.locator("progress").get_attribute("value")) < 1
-    provisional = csdash.screen(regions, "calibrated")
-    expect(page.locator("#ws-result")).to_contain_text(f"{provisional.edge_count} edge")
+    expect(page.locator("#ws-result")).to_contain_text("The network from 9 draws")
+    expect(page.locator("#ws-result")).to_contain_text(f"{network.edge_count} edge")
+    expect(page.get_by_role("button", name="Use 48 draws")).to_have_count(0)
     click_cell(page, 0, 3, regions=4)
     expect(page.locator("#ws-verdict")).to_contain_text(
-        f"Provisional. {verdict(provisional, ('R1', 'R4'))}"
+        f"Provisional. {verdict(network, ('R1', 'R4'))}"
     )
     expect(page.locator("#ws-histogram")).to_contain_text("Observed")
     expect(page.get_by_role("button", name="as SVG")).to_have_count(0)
@@ -78,6 +80,7 @@ def test_upload_progress_cancel_reload_and_select(page, tmp_path):
     expect(page.locator(".page:not([data-left]) #ws-network")).to_be_visible()
     page.get_by_role("button", name="Cancel").click()
     expect(page.get_by_role("button", name="Try again")).to_be_visible()
+    expect(page.locator("#ws-result")).to_contain_text("whose job is not running")
 
     page.go_back()
     expect_edges(page, network)
@@ -104,6 +107,44 @@ def test_the_final_network_replaces_the_provisional_one(server, page, smooth, sm
     expect(page.locator("#ws-recipes")).to_contain_text("--seed 5")
     expect_edges(page, csdash.screen(smooth, seed=5))
     expect(page.get_by_text("Provisional")).to_have_count(0)
+
+
+def test_a_new_job_takes_the_place_of_the_one_that_was_awaited(server, page, smooth, smooth_file):
+    screen_file(page, smooth_file)
+    expect_edges(page, csdash.screen(smooth))
+    pick(page, "Pairs")
+    expect(page.get_by_role("columnheader", name="Stability")).to_be_visible()
+    draws = page.get_by_role("spinbutton", name="Null draws")
+
+    def in_line():
+        return {job.id for job in server.home.library().jobs.unfinished() if job.active}
+
+    (worker,) = server.children("supervisor")
+    worker.suspend()
+    try:
+        seen = set()
+        for number in (20, 21, 22):
+            draws.fill(str(number))
+            draws.press("Enter")
+            wait_for(lambda: len(now := in_line()) == 1 and now - seen)
+            seen |= in_line()
+        page.get_by_role("button", name="Keep it").click()
+        expect_edges(page, csdash.screen(smooth))
+        expect(draws).to_have_value("9")
+
+        # Under another null nothing has been drawn yet, so the calibrated test stands in.
+        pick(page, "Gaussian")
+        calibrated = csdash.screen(smooth, "calibrated")
+        expect(page.locator("#ws-result")).to_contain_text(
+            f"{calibrated.edge_count} edges at α = 0.05"
+        )
+        expect(page.get_by_role("columnheader", name="Inflation")).to_be_visible()
+    finally:
+        worker.resume()
+    expect_edges(page, csdash.screen(smooth, null="gaussian"))
+    expect(page.get_by_role("columnheader", name="Stability")).to_be_visible()
+    choose(page, "Threshold method", "Calibrated test")
+    expect(page.get_by_role("columnheader", name="Inflation")).to_be_visible()
 
 
 def test_method_and_alpha_redraw_without_a_job(server, page, smooth, smooth_file):

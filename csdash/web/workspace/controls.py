@@ -105,11 +105,16 @@ def _null(value: Any, method: Method) -> Component:
     return field("Null model", segments(parameter("null"), options, value), helps)
 
 
-def _draws(value: Any, method: Method) -> Component:
+def draws_help(draws: int) -> list[Any]:
+    if draws >= STEADY_DRAWS:
+        return ["With so many, the edges hardly depend on the seed."]
     sets = remembers({"draws": STEADY_DRAWS}, redraw=True)
     offer = html.Button(f"Use {STEADY_DRAWS} draws", className="link", **sets)
-    help_text = [offer, " for edges that hardly depend on the seed. They take longer."]
-    return _typed("draws", "Null draws", help_text, 1)(value, method)
+    return [offer, " for edges that hardly depend on the seed. They take longer."]
+
+
+def _draws(value: Any, method: Method) -> Component:
+    return _typed("draws", "Null draws", live_area("ws-draws-help", html.Span), 1)(value, method)
 
 
 def _correction(value: Any, method: Method) -> Component:

@@ -10,11 +10,11 @@ from csdash.dataset import list_names
 from csdash.figures.verdict import headline
 from csdash.jobs import DatasetInfo
 from csdash.network import confusion
-from csdash.screening import ALGORITHM_VERSION, METHODS, Advice, Settings, suited_method
+from csdash.screening import ALGORITHM_VERSION, METHODS, Advice, Connectome, suited_method
 from csdash.types import Json
 from csdash.web.components import notice, sentences
 from csdash.web.routing import Query, remembers, url
-from csdash.web.workspace.address import spelled_out
+from csdash.web.workspace.address import as_query, spelled_out
 from csdash.web.workspace.cleaning import can_add
 from csdash.web.workspace.state import OpenAnalysis, Standing
 
@@ -25,7 +25,7 @@ def result(standing: Standing, info: DatasetInfo) -> list[Any]:
         waits = standing.awaited and standing.awaited.active
         return [html.H1("Working on your network" if waits else "No network yet")]
     if analysis.provisional:
-        return _provisional(analysis, settings)
+        return _provisional(analysis.network, standing)
     network = analysis.network
     address = download_url("edges", {"data": info.id} | spelled_out(settings))
     download = html.A("Download edge table", href=address, download="", className="button")
@@ -47,18 +47,23 @@ def download_url(key: str, query: Query) -> str:
     return url(f"/download/{key}", **query)
 
 
-def _provisional(analysis: OpenAnalysis, asked: Settings) -> list[Any]:
-    edges = analysis.network.edge_count
-    keeps = remembers({"method": "calibrated", "alpha": None})
+def _provisional(shown: Connectome, standing: Standing) -> list[Any]:
+    used, asked, edges = shown.settings, standing.settings, shown.edge_count
+    keeps = remembers(as_query(used), redraw=used.method == asked.method)
+    name, awaited = "calibrated network", f"the thresholds of “{METHODS[asked.method].label}”"
+    if used.method == asked.method:
+        name, awaited = f"network from {used.draws} draws", "the new thresholds"
     title: list[Any] = [
-        html.H1("The calibrated network"),
+        html.H1(f"The {name}"),
         html.Span("Provisional", className="badge"),
-        html.Button("Keep it", className="button", title="Choose the calibrated test", **keeps),
+        html.Button("Keep it", className="button", title="Choose its settings", **keeps),
     ]
-    text = (
-        f"With {edges:,} edge{'s' * (edges != 1)}, it stands in until the thresholds of "
-        f"“{METHODS[asked.method].label}” arrive, and cannot be exported. The correlations and the "
-        "pairs' histograms will not change."
+    level = "" if used.alpha is None else f" at α = {used.alpha:g}"
+    text = f"With {edges:,} edge{'s' * (edges != 1)}{level}, it stands in " + (
+        f"until {awaited} arrive, and cannot be exported. The correlations and their histograms "
+        "will not change."
+        if standing.awaited and standing.awaited.active
+        else f"for {awaited}, whose job is not running. Keep it to export it."
     )
     return [html.Div(title, className="title"), notice(text)]
 

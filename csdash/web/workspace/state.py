@@ -12,7 +12,15 @@ from csdash.figures.arrangement import Arrangement, arrange, groupings_of, short
 from csdash.figures.pair import index_of
 from csdash.jobs import JobStatus, cache_until_deletion
 from csdash.network import communities
-from csdash.screening import METHODS, Connectome, Settings, Summary, suited_method, threshold
+from csdash.screening import (
+    ALPHA_GRID,
+    METHODS,
+    Connectome,
+    Settings,
+    Summary,
+    suited_method,
+    threshold,
+)
 from csdash.web.routing import Query
 from csdash.web.server import current_library
 from csdash.web.workspace.address import leaves_method_open, settings_from
@@ -27,7 +35,7 @@ class OpenAnalysis:
 
     dataset: Dataset
     network: Connectome
-    provisional: bool = False  # the calibrated network, standing in for the one asked for
+    provisional: bool = False  # another network, standing in for the one asked for
 
     @cached_property
     def regions(self) -> list[Region]:
@@ -83,8 +91,31 @@ def find_analysis(data_id: str, settings: Settings) -> OpenAnalysis | None:
         return None
     provisional = METHODS[settings.method].needs_pass and not summary.cuts
     if provisional:
-        settings = replace(settings, method="calibrated", alpha=None)
+        usual = _with_usual_draws(settings)
+        if (known := library.find_description(data_id, usual.nulls)) and known.cuts:
+            summary, settings = known, usual
+        else:
+            settings = replace(settings, method="calibrated", alpha=None)
     return _analysis(library.dataset(data_id), summary, settings, provisional)
+
+
+def _with_usual_draws(settings: Settings) -> Settings:
+    """The nearest settings that a data set's first pass serves, whose network is much the same."""
+    alpha = settings.alpha and min(ALPHA_GRID, key=lambda step: abs(step - (settings.alpha or 0)))
+    return replace(settings, alpha=alpha, draws=Settings.draws, seed=Settings.seed)
+
+
+def supersede(job_id: str, standing: Standing) -> str | None:
+    """Withdraw a pass that a page last waited for, once it waits for another, which is returned.
+
+    Otherwise every step on the way to the wanted settings would stand before them in line.
+    """
+    awaited, jobs = standing.awaited, current_library().jobs
+    if awaited is None or awaited.kind != "summarise" or not awaited.active:
+        return None
+    if job_id != awaited.id and (earlier := jobs.find(job_id)) and earlier.kind == awaited.kind:
+        jobs.withdraw(job_id)
+    return awaited.id
 
 
 def request_analysis(data_id: str, settings: Settings) -> Standing:

@@ -29,10 +29,10 @@ class LivePart:
 LIVE_PARTS: dict[str, LivePart] = {}
 
 
-def live_area(part_id: str, **attributes: Any) -> Component:
+def live_area(part_id: str, tag: Any = html.Div, **attributes: Any) -> Component:
     """The place of a `live_text`."""
     kind: Json = {"data-live": "text"}
-    return html.Div(id=part_id, **kind, **attributes)
+    return tag(id=part_id, **kind, **attributes)
 
 
 def live_graph(part_id: str, label: str, *, slow: bool = False, hidden: bool = False) -> Component:

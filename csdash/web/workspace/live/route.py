@@ -22,9 +22,10 @@ from csdash.web.jobs_panel import job_panel
 from csdash.web.routing import Query
 from csdash.web.server import current_library
 from csdash.web.workspace.address import completed, leaves_method_open, spelled_out
+from csdash.web.workspace.controls import draws_help
 from csdash.web.workspace.headline import about, result
 from csdash.web.workspace.live.parts import LIVE_PARTS
-from csdash.web.workspace.state import Standing, request_from_address
+from csdash.web.workspace.state import Standing, request_from_address, supersede
 
 routes = Blueprint("live", __name__)
 
@@ -33,7 +34,10 @@ _WORTH_COMPRESSING = 32_000  # bytes
 
 @routes.post("/workspace/parts")
 def changed_parts() -> Response:
-    """The body has the address's `query`, and under `held` the key and digests of each part."""
+    """The body has the address's `query`, and under `held` the key and digests of each part.
+
+    `awaited` is the last job that an answer named so.
+    """
     query, held = _question()
     try:
         info = current_library().dataset_info(query.get("data", ""))
@@ -49,10 +53,12 @@ def changed_parts() -> Response:
         "ws-result": result(standing, info),
         "ws-job": awaited and job_panel(awaited),
         "ws-about": about(info, analysis),
+        "ws-draws-help": draws_help(standing.settings.draws),
     }
     answer: Json = {
         "stage": standing.stage,
         "waits": bool(awaited and awaited.active),
+        "awaited": supersede(str(request.get_json().get("awaited")), standing),
         "address": _pinned(query, standing),
         "pair": analysis and analysis.selected_pair(query),
         "parts": _texts(texts, held) | _registered(standing, query, held),
@@ -99,7 +105,8 @@ def _registered(standing: Standing, query: Query, held: Mapping[str, Json]) -> J
     """A part is made again only when its key changes, which names all that it depends on."""
     if standing.analysis is None:
         return {}
-    parts, common = {}, _digest([query["data"], standing.stage, standing.settings.to_json()])
+    shown = standing.analysis.network.settings.to_json()
+    parts, common = {}, _digest([query["data"], standing.stage, standing.settings.to_json(), shown])
     for name in held.keys() & LIVE_PARTS.keys():
         part = LIVE_PARTS[name]
         key = _digest([common, [query.get(parameter) for parameter in part.parameters]])

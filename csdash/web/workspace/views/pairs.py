@@ -10,7 +10,7 @@ from csdash.screening import METHODS, Connectome
 from csdash.types import Array, Json
 from csdash.web.components import choice, field, segments
 from csdash.web.routing import Query, parameter, watch
-from csdash.web.workspace.address import SETTING_NAMES, settings_from
+from csdash.web.workspace.address import SETTING_NAMES
 from csdash.web.workspace.grids import column, grid, pair_row, region_columns, rows_select_pairs
 from csdash.web.workspace.state import ANALYSIS, OpenAnalysis, ready_analysis
 
@@ -56,14 +56,12 @@ def layout(analysis: OpenAnalysis, query: Query) -> list[Any]:
         debounce=0.2,
     )
     kinds = {"all": "All", "edges": "Edges", "others": "Not edges"}
-    shown = query.get("columns", "")
-    if shown not in _COLUMN_SETS:
-        shown = _SET_BY_JUDGED[METHODS[settings_from(query).method].judges]
-    sets = {name: name.capitalize() for name in _COLUMN_SETS}
+    sets = {"method": "The method's"} | {name: name.capitalize() for name in _COLUMN_SETS}
+    chosen = query["columns"] if query.get("columns") in sets else "method"
     toolbar = [
         field("Search", search),
         field("Pairs", segments(parameter("only"), kinds, query.get("only", "all"))),
-        field("Columns", choice(parameter("columns"), sets, shown)),
+        field("Columns", choice(parameter("columns"), sets, chosen)),
     ]
     options = {
         "cacheBlockSize": _ROWS_AT_ONCE,
@@ -72,24 +70,30 @@ def layout(analysis: OpenAnalysis, query: Query) -> list[Any]:
     }
     return [
         html.Div(toolbar, className="toolbar"),
-        grid("ws-pairs", _columns(shown), options, rowModelType="infinite"),
+        grid("ws-pairs", _columns(analysis, query), options, rowModelType="infinite"),
         html.P(id="ws-pairs-count", className="help", role="status"),
         watch("ws-pairs-filter", ["search", "only", *SETTING_NAMES], query),
-        watch("ws-pairs-columns", ["columns"], query),
+        watch("ws-pairs-columns", ["columns", "method"], query),
     ]
 
 
-def _columns(shown: str) -> list[Json]:
+def _columns(analysis: OpenAnalysis, query: Query) -> list[Json]:
     """The others are only hidden, so that the rows stay sorted by them."""
+    shown = query.get("columns")
+    if shown not in _COLUMN_SETS:
+        shown = _SET_BY_JUDGED[METHODS[analysis.network.settings.method].judges]
     sets = _COLUMN_SETS.items()
     return _ALWAYS + [one | {"hide": name != shown} for name, entries in sets for one in entries]
 
 
 @dash.callback(
-    Output("ws-pairs", "columnDefs"), Input("ws-pairs-columns", "data"), prevent_initial_call=True
+    Output("ws-pairs", "columnDefs"),
+    Input("ws-pairs-columns", "data"),
+    State(ANALYSIS, "data"),
+    prevent_initial_call=True,
 )
-def _switch_columns(chosen: Json) -> list[Json]:
-    return _columns(chosen.get("columns", ""))
+def _switch_columns(chosen: Json, query: Json) -> list[Json]:
+    return _columns(ready_analysis(query), chosen)
 
 
 def matching_pairs(network: Connectome, search: str, only: str | None) -> Array:
