@@ -28,9 +28,9 @@ _CELLS_SHOWN = """async () => {
     context.drawImage(image, 0, 0);
     return [...context.getImageData(0, 0, image.width, image.height).data];
 }"""
-_LINES = (
-    "[...document.querySelectorAll('.evidence .js-line')].map((line) => line.getAttribute('d'))"
-)
+# The provisional stage may have left its null law behind, hidden.
+_LINES = """[...document.querySelectorAll('.evidence .js-line')]
+    .filter((line) => !line.closest('[hidden]')).map((line) => line.getAttribute('d'))"""
 
 
 @pytest.fixture(scope="module")
