@@ -23,7 +23,7 @@ from csdash.screening.summary import Summary
 from csdash.types import Array, Progress, no_progress
 
 LEAST_TIME_POINTS = 5  # Hero's threshold divides by n − 4
-_DESCRIBING = 0.03  # about its share of the work
+_DESCRIBING = 6000  # a voxel takes about as long to describe as a pass over so many voxel pairs
 
 
 class DrawCache(Protocol):
@@ -74,7 +74,7 @@ def summarise(
             ),
         )
         if counted:
-            progress("Preparing the thresholds", _DESCRIBING)
+            progress("Preparing the thresholds", 0)
             if provisional:
                 provisional(summary)
             plan = DrawPlan(
@@ -143,7 +143,7 @@ def _with_cuts(
     cache: DrawCache | None,
 ) -> Summary:
     """Draw the nulls, take the thresholds from them, and count the data over those."""
-    meter = _Meter(progress, spectra.layout.values())
+    meter = _Meter(progress, _DESCRIBING * int(summary.sizes.sum()), spectra.layout.values())
     tables = _draw_tables(summary, spectra, plan, workers, meter, cache)
     cuts, levels = plan.levels(tables, summary.null_inflation)
     del tables
@@ -192,12 +192,12 @@ def _draw_tables(
 class _Meter:
     """Turns voxel pairs done into the share of the whole work."""
 
-    def __init__(self, progress: Progress, total: int) -> None:
-        self._progress, self.total, self._done = progress, total, 0
+    def __init__(self, progress: Progress, done: int, to_do: int) -> None:
+        self._progress, self.total, self._done = progress, done + to_do, done
 
     def stage(self, name: str) -> Callable[[int], None]:
         def advance(values: int) -> None:
             self._done += values
-            self._progress(name, _DESCRIBING + (1 - _DESCRIBING) * (self._done / self.total))
+            self._progress(name, self._done / self.total)
 
         return advance
