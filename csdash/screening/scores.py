@@ -11,12 +11,13 @@ from functools import cached_property
 import numpy as np
 
 from csdash.errors import InputError
-from csdash.time_basis import Columns, TimeBasis, as_basis
+from csdash.time_basis import TimeBasis, as_basis
 from csdash.types import Array
 
-# A basis is a product, which is faster in large pieces, and whose last bit follows their size.
-_TRANSFORMED_VALUES, _MULTIPLIED_VALUES = 1 << 17, 1 << 19
-_CACHED_VALUES = 1 << 16  # in float64
+# Threads that take smaller pieces queue for the interpreter. The last bit of a product with a
+# basis follows the size of the piece, so the first algorithm depends on this one.
+_CHUNK_VALUES = 1 << 19
+_CACHED_VALUES = 1 << 18  # in float64
 
 
 def unit_scores(series: Array) -> Array:
@@ -85,8 +86,7 @@ class TimeAxis:
         voxels = series.shape[1]
         if out is None:
             out = np.zeros((voxels, self.width), dtype=np.float32)
-        values = _MULTIPLIED_VALUES if isinstance(self.span, Columns) else _TRANSFORMED_VALUES
-        step = max(1, values // self.points)
+        step = max(1, _CHUNK_VALUES // self.points)
         for start in range(0, voxels, step):
             found = change(unit_scores(series[:, start : start + step]))
             out[start : start + step, : self.dof] = (

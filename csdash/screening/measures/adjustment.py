@@ -21,7 +21,7 @@ from csdash.types import Array
 
 _LOUDNESS_ROUNDS = 3
 _SPIKE_VOXELS = 64
-_VALUES_AT_ONCE = 1 << 17
+_VALUES_AT_ONCE = 1 << 19
 # The share of variance in the contrasts' leading components, over that in the region's own. A
 # cortical region gives about the first figure, and one of pure noise the second or more.
 _SIGNAL_LIKE, _NOISE_LIKE = 0.4, 0.8
