@@ -127,7 +127,7 @@ def test_a_new_job_takes_the_place_of_the_one_that_was_awaited(server, page, smo
             draws.fill(str(number))
             draws.press("Enter")
             wait_for(lambda: len(now := in_line()) == 1 and now - seen)
-            seen |= in_line()
+            seen.update(in_line())
         page.get_by_role("button", name="Keep it").click()
         expect_edges(page, csdash.screen(smooth))
         expect(draws).to_have_value("9")
