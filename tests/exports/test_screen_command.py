@@ -46,7 +46,8 @@ def test_it_finds_the_edge_and_records_the_run(scan, capsys):
 
 def test_the_paper_preset_yields_to_other_flags(scan, capsys):
     main(["screen", scan, "--paper", "--draws", "2", "--cut", "0.5", "--out", "out"])
-    assert record("out")["settings"] == Settings(null="gaussian", draws=2, cut=0.5).to_json()
+    expected = Settings(null="gaussian", draws=2, cut=0.5, adjust=False)
+    assert record("out")["settings"] == expected.to_json()
     assert "ignores --cut" in capsys.readouterr().err
 
 

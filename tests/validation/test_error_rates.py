@@ -44,7 +44,7 @@ def test_the_level_holds_after_cleaning(step):
 
 @pytest.mark.parametrize("pipeline", cleaned.PIPELINES)
 def test_another_tools_regression_is_allowed_for(pipeline):
-    rates = Trials(4).means(cleaned.rates_if_cleaned_elsewhere, pipeline, 0)
+    rates = Trials(4).means(cleaned.rates_if_cleaned_elsewhere, pipeline, 0, cleaned.VOXELS)
     assert rates["Not adjusted"] > 0.3
     assert rates["Not adjusted, warns"] == 1
     assert rates["As given"] <= 0.12
