@@ -1,9 +1,10 @@
 """The engine's time and memory, beside the first release, the products' floor and the plain loop.
 
-    python -m benchmarks.engine [--scan FOLDER] [--alone] [CASE:TASK ...]
+    python -m benchmarks.engine [--scan FOLDER] [--alone] [--turns N] [CASE:TASK ...]
 
 FOLDER holds a real scan with its atlas, which is the case `real`. Each run has a process of its
 own, and the first release, taken from the repository's history, runs straight after today's code.
+They take several turns, and each one's quickest counts, since a shared host only ever adds time.
 """
 
 import argparse
@@ -93,18 +94,19 @@ def timed(tree: Path, task: str, data: Path) -> dict[str, float]:
     return json.loads(done.stdout.splitlines()[-1])
 
 
-def measure(dataset: Dataset, task: str, first_release: Path | None) -> dict[str, str]:
+def measure(dataset: Dataset, task: str, first_release: Path | None, turns: int) -> dict[str, str]:
     with tempfile.TemporaryDirectory() as folder:
         np.savez(data := Path(folder, "regions.npz"), **dataset)
-        now = timed(_HERE.parent, task, data)
-        then = timed(first_release, task, data) if first_release and task != "unadjusted" else None
+        trees = [_HERE.parent, *([first_release] if first_release and task != "unadjusted" else [])]
+        found = [[timed(tree, task, data) for tree in trees] for _ in range(turns)]
+    now, *earlier = (min(own, key=lambda run: run["seconds"]) for own in zip(*found, strict=True))
     row = {
         "csdash (s)": f"{now['seconds']:.2f}",
         "CPU (s)": f"{now['cpu']:.2f}",
         "Peak (MB)": f"{now['peak'] / 1e6:,.0f}",
         "Allowed (MB)": f"{12 * dataset.voxels * dataset.time_points / 1e6 + 700:,.0f}",
     }
-    if then:
+    for then in earlier:
         row |= {
             "First release (s)": f"{then['seconds']:.2f}",
             "Its CPU (s)": f"{then['cpu']:.2f}",
@@ -140,6 +142,7 @@ def main() -> None:
     )
     parser.add_argument("--scan", type=Path)
     parser.add_argument("--alone", action="store_true", help="leave the first release out")
+    parser.add_argument("--turns", type=int, default=3)
     arguments = parser.parse_args()
     cases = {*SIMULATED, "real"} if arguments.scan else set(SIMULATED)
     runs = [run.partition(":")[::2] for run in arguments.runs or _USUAL]
@@ -150,7 +153,9 @@ def main() -> None:
     with unpacked() as first_release:
         for case, task in runs:
             dataset = real_scan(arguments.scan) if case == "real" else simulated(case)
-            row = measure(dataset, task, None if arguments.alone else first_release)
+            row = measure(
+                dataset, task, None if arguments.alone else first_release, arguments.turns
+            )
             row["Case"] = f"{case}:{task}"
             print("|", " | ".join(row.get(name, "") for name in _COLUMNS), "|", flush=True)
 
