@@ -29,6 +29,7 @@ def test_runs_are_joined_and_censored_by_bare_motion_that_is_too_long(page, atla
         fill(page, "Above, mm", "0.5")
         page.wait_for_url("**censor_fd=0.5**")
         dataset = go_on(page, server)
+        page.goto("about:blank")  # the workspace would go on polling a server that has stopped
 
         assert [run.censored for run in dataset.runs] == [(16,), (16,)]
         repeated = csdash.load(**dataset.provenance["load"], **dataset.provenance["cleaning"])

@@ -241,6 +241,7 @@ def test_the_page_takes_a_scan_alone_to_a_glass_brain(page, tmp_path):
         add(page, image("other.nii"))
         choose(page, "Atlas", "areas · Used before")
         expect(page.locator("#import-carpet")).to_contain_text("middle")
+        page.goto("about:blank")  # the page would go on polling a server that has stopped
 
 
 def test_joined_runs_each_take_their_own_mask_and_keep_their_voxels_places():
