@@ -54,13 +54,14 @@ class _Graph:
 def louvain(adjacency: Array, seed: int) -> Array:
     """A label from 0 for each region's community."""
     labels, ends = np.arange(len(adjacency)), np.argwhere(np.triu(adjacency))
+    if not len(ends):
+        return labels
     graph, generator = _Graph(len(labels), ends, np.ones(len(ends))), random.Random(seed)
-    while len(ends):
+    while True:
         groups = _regrouped(graph, generator)
         labels, finer, graph = groups[labels], graph, graph.merged(groups)
         if graph.modularity() - finer.modularity() <= _LEAST_GAIN:
-            break
-    return labels
+            return labels
 
 
 def _regrouped(graph: _Graph, generator: random.Random) -> Array:

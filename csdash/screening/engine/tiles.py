@@ -90,10 +90,10 @@ class Layout:
                 self.rows[region] = slice(self.height, self.height + sizes[region])
                 self.height += padded
             self.groups.append(Group(np.array(members), slice(start, self.height), padded))
-        self._bands = list(_bands(self.groups, band))
+        self._band_groups = list(_bands(self.groups, band))
         self.bands = [
             slice(self.groups[own[0]].rows.start, self.groups[own[-1]].rows.stop)
-            for own in self._bands
+            for own in self._band_groups
         ]
 
     def new_stack(self, width: int) -> Array:
@@ -102,11 +102,11 @@ class Layout:
     def panels(self, wanted: Array | None = None) -> Iterator[Panel]:
         """Every tile, or those that hold any of the pairs that `wanted` flags."""
         needed = self._group_pairs(wanted)
-        starts = [band.start for band in self._bands]
+        starts = [band.start for band in self._band_groups]
         touched = np.logical_or.reduceat(np.logical_or.reduceat(needed, starts), starts, axis=1)
         flags = needed.tolist()
         for i, j in np.argwhere(touched).tolist():
-            crossings = list(product(self._bands[i], self._bands[j]))
+            crossings = list(product(self._band_groups[i], self._band_groups[j]))
             kept = [(self.groups[a], self.groups[b]) for a, b in crossings if flags[a][b]]
             tiles = [tile for left, right in kept for tile in self._tiles(left, right)]
             rows, columns = self.bands[i], self.bands[j]

@@ -52,6 +52,7 @@ def wasserstein_of_pairs(quantiles: Array, workers: Workers) -> Array:
     def from_region(a: int) -> Array:
         return np.array(wasserstein(quantiles[a], quantiles[a + 1 :]))
 
+    # A gap between quantiles is far less work than a value of a time series.
     found = workers.for_items_of(quantiles.size / 8).map(from_region, range(len(quantiles) - 1))
     return np.hstack(list(found))
 

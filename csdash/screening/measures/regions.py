@@ -36,7 +36,7 @@ def measure_regions(
     # One large array, unlike many small ones, is quick to get and goes back to the system.
     stack = np.zeros((dataset.voxels, axis.width), dtype=np.float32)
     cosines = np.split(stack, np.cumsum([own.shape[1] for own in series[:-1]]))
-    by_region = workers.for_items_of(stack.size / len(series))
+    by_region = _for_regions(cosines, workers)
     rows = list(by_region.map(lambda r: _measure(series[r], cosines[r], axis), range(len(series))))
     region = {name: np.array([row[name] for row in rows]) for name in rows[0]}
 
@@ -74,7 +74,7 @@ def _test(
     adjust: bool,
 ) -> dict[str, Any]:
     """The test's moments, with what the regions share in time allowed for, or else looked for."""
-    by_region = workers.for_items_of(sum(own.size for own in cosines) / len(cosines))
+    by_region = _for_regions(cosines, workers)
     if adjust:
         found = measure_adjustment(series, cosines, power, axis, by_region)
         moments = _moments(found.components, workers)
@@ -91,6 +91,10 @@ def _test(
         "bursts": shared_bursts(loud, moments[0] / condensed(np.outer(sizes, sizes))),
         "end_loudness": end_loudness(spread),
     }
+
+
+def _for_regions(cosines: list[Array], workers: Workers) -> Workers:
+    return workers.for_items_of(sum(own.size for own in cosines) / len(cosines))
 
 
 def _in_pieces(by_pair: Array) -> list[Array]:
