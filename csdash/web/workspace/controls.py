@@ -7,7 +7,7 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from csdash.screening import ALPHA_GRID, METHODS, PAPER_SETTINGS, STEADY_DRAWS, Method, Settings
+from csdash.screening import ALPHA_GRID, METHODS, PAPER_SETTINGS, Method, Settings
 from csdash.screening.corrections import CORRECTIONS
 from csdash.screening.nulls import NULLS
 from csdash.types import Json
@@ -103,14 +103,6 @@ def _null(value: Any, method: Method) -> Component:
         html.Span(null.help, className=f"about-{name}") for name, null in NULLS.items()
     ]  # CSS shows the chosen one
     return field("Null model", segments(parameter("null"), options, value), helps)
-
-
-def draws_help(draws: int) -> list[Any]:
-    if draws >= STEADY_DRAWS:
-        return ["With so many, the edges hardly depend on the seed."]
-    sets = remembers({"draws": STEADY_DRAWS}, redraw=True)
-    offer = html.Button(f"Use {STEADY_DRAWS} draws", className="link", **sets)
-    return [offer, " for edges that hardly depend on the seed. They take longer."]
 
 
 def _draws(value: Any, method: Method) -> Component:

@@ -1,4 +1,4 @@
-"""The result in a sentence, its warnings, and what the data set is."""
+"""The sentences that follow the analysis: its result, its warnings and what the data set is."""
 
 from typing import Any
 
@@ -10,7 +10,14 @@ from csdash.dataset import list_names
 from csdash.figures.verdict import headline
 from csdash.jobs import DatasetInfo
 from csdash.network import confusion
-from csdash.screening import ALGORITHM_VERSION, METHODS, Advice, Connectome, suited_method
+from csdash.screening import (
+    ALGORITHM_VERSION,
+    METHODS,
+    STEADY_DRAWS,
+    Advice,
+    Connectome,
+    suited_method,
+)
 from csdash.types import Json
 from csdash.web.components import notice, sentences
 from csdash.web.routing import Query, remembers, url
@@ -97,6 +104,14 @@ def about(info: DatasetInfo, analysis: OpenAnalysis | None) -> list[Any]:
         notes = sentences(dataset.notices, "help")
         parts.append(html.Details([html.Summary("About this data"), notes]))
     return parts
+
+
+def draws_help(draws: int) -> list[Any]:
+    if draws >= STEADY_DRAWS:
+        return ["With so many, the edges hardly depend on the seed."]
+    sets = remembers({"draws": STEADY_DRAWS}, redraw=True)
+    offer = html.Button(f"Use {STEADY_DRAWS} draws", className="link", **sets)
+    return [offer, " for edges that hardly depend on the seed. They take longer."]
 
 
 def _against_truth(analysis: OpenAnalysis) -> Component | None:

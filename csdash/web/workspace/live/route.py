@@ -22,8 +22,7 @@ from csdash.web.jobs_panel import job_panel
 from csdash.web.routing import Query
 from csdash.web.server import current_library
 from csdash.web.workspace.address import completed, leaves_method_open, spelled_out
-from csdash.web.workspace.controls import draws_help
-from csdash.web.workspace.headline import about, result
+from csdash.web.workspace.headline import about, draws_help, result
 from csdash.web.workspace.live.parts import LIVE_PARTS
 from csdash.web.workspace.state import Standing, request_from_address, supersede
 
