@@ -69,7 +69,9 @@ class DrawPlan:
             level = np.ascontiguousarray(level, dtype=np.float32)
             row = places.setdefault((hashlib.sha256(level.data).digest(), stretch), len(rows))
             if row == len(rows):
-                rows.append(stretched(level, inflation) if stretch else level)
+                # In float32, the last bit of tanh would depend on the processor's instructions.
+                wide = stretched(level.astype(np.float64), inflation) if stretch else level
+                rows.append(wide.astype(np.float32))
             return row
 
         cuts = {
