@@ -41,6 +41,7 @@ def summarise(
     methods: Iterable[str] = METHODS,
     progress: Progress = no_progress,
     provisional: Callable[[Summary], None] | None = None,
+    described: Summary | None = None,
     cache: DrawCache | None = None,
     threads: int | None = None,
     block: int = BLOCK,
@@ -49,39 +50,23 @@ def summarise(
 
     Passes that none of the methods needs are skipped. Before the first, `provisional` is given
     the summary without its cuts, which already serves the methods that count no voxel pairs.
+    A caller that already has that summary gives it as `described`.
     """
     axis = check_screenable(dataset)
-    names, sizes = list(dataset), [region.voxels for region in dataset.present.values()]
     counted = _counted_methods(methods)
-    nothing = np.zeros((0, len(names) * (len(names) - 1) // 2), dtype=np.float32)
     with working(threads) as workers:
         progress("Describing the regions", 0)
-        summary = Summary(
-            names=names,
-            time_points=axis.points,
-            dof=axis.dof,
-            null=nulls.null,
-            draws=nulls.draws,
-            seed=nulls.seed,
-            adjust=nulls.adjust,
-            algorithm=nulls.algorithm,
-            sizes=np.array(sizes, dtype=np.int64),
-            cuts={},
-            levels=nothing,
-            counts=nothing,
-            **measure_regions(
-                dataset, axis, workers, adjust=nulls.adjust, algorithm=nulls.algorithm
-            ),
-        )
+        summary = described or _describe(dataset, axis, nulls, workers)
         if counted:
             progress("Preparing the thresholds", 0)
-            if provisional:
+            if provisional and not described:
                 provisional(summary)
             plan = DrawPlan(
                 summary.sizes, axis.dof, nulls, counted, check_integer("block", block, 1)
             )
             # A product's shape can change its last bit, so the first algorithm keeps its own.
-            layout = Layout(names, sizes, block, band=0 if nulls.algorithm == 1 else 2 * block)
+            band = 0 if nulls.algorithm == 1 else 2 * block
+            layout = Layout(summary.names, summary.sizes.tolist(), block, band=band)
             spectra = _spectra(dataset, axis, layout, workers)
             summary = _with_cuts(summary, spectra, plan, workers, progress, cache)
     progress("Done", 1)
@@ -127,6 +112,25 @@ def check_screenable(dataset: Dataset) -> TimeAxis:
             f"{axis.dof + 1}. Check that time runs along the rows, and that cleaning leaves enough."
         )
     return axis
+
+
+def _describe(dataset: Dataset, axis: TimeAxis, nulls: NullSettings, workers: Workers) -> Summary:
+    nothing = np.zeros((0, len(dataset) * (len(dataset) - 1) // 2), dtype=np.float32)
+    return Summary(
+        names=list(dataset),
+        time_points=axis.points,
+        dof=axis.dof,
+        null=nulls.null,
+        draws=nulls.draws,
+        seed=nulls.seed,
+        adjust=nulls.adjust,
+        algorithm=nulls.algorithm,
+        sizes=np.array([region.voxels for region in dataset.present.values()], dtype=np.int64),
+        cuts={},
+        levels=nothing,
+        counts=nothing,
+        **measure_regions(dataset, axis, workers, adjust=nulls.adjust, algorithm=nulls.algorithm),
+    )
 
 
 def _counted_methods(names: Iterable[str]) -> list[Method]:

@@ -1,4 +1,5 @@
 import shutil
+from dataclasses import asdict
 from types import SimpleNamespace
 
 import numpy as np
@@ -39,6 +40,15 @@ def test_more_draws_reuse_the_earlier_ones_and_give_the_same_result(library):
     afresh = summarise(library.dataset(dataset), more)
     np.testing.assert_array_equal(library.open_summary(dataset, more).counts, afresh.counts)
     assert library.open_summary(dataset, more) is library.open_summary(dataset, more)
+
+
+def test_another_null_does_not_describe_the_regions_again(library, monkeypatch):
+    dataset, other = screened(library), NullSettings(null="gaussian", draws=3, seed=4)
+    afresh = summarise(library.dataset(dataset), other)
+    monkeypatch.delattr("csdash.screening.pipeline.measure_regions")
+    library.request_summary(dataset, other)
+    drain(library.home)
+    np.testing.assert_equal(asdict(library.open_summary(dataset, other)), asdict(afresh))
 
 
 def flip_a_byte(path):

@@ -24,8 +24,14 @@ def run(params: Json, context: Context) -> Json:
         if library.results.find(part) is None:
             context.save_part(part, lambda folder: write_summary(described, folder))
 
-    dataset = library.dataset(params["dataset"])
-    summary = summarise(dataset, nulls, progress=context.progress, provisional=publish, cache=draws)
+    summary = summarise(
+        library.dataset(params["dataset"]),
+        nulls,
+        progress=context.progress,
+        provisional=publish,
+        described=library.find_description(params["dataset"], nulls),
+        cache=draws,
+    )
     write_summary(summary, context.output)
     return {"draws_reused": draws.reused}
 
