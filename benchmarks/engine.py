@@ -23,7 +23,7 @@ import numpy as np
 from benchmarks.cases import SIMULATED, real_scan, simulated
 from benchmarks.first_release import unpacked
 from csdash.dataset import Dataset
-from csdash.machine import usable_cores
+from csdash.machine import fast_sort_variables, usable_cores
 from csdash.screening import PAPER_SETTINGS, NullSettings, estimate_cost, examine_pair
 
 TASKS = {
@@ -37,6 +37,7 @@ TASKS = {
 _NULLS = dict.fromkeys(("screen", "unadjusted", "job"), NullSettings()) | {
     "paper": PAPER_SETTINGS.nulls
 }
+_JOBS = ("job", "paper")
 _USUAL = ("real:screen", "real:job", "thousand:command")
 _COLUMNS = (
     "Case", "csdash (s)", "CPU (s)", "First release (s)", "Its CPU (s)", "Times as fast", "By CPU",
@@ -86,9 +87,10 @@ def plain_rate(dataset: Dataset) -> float:
 
 def timed(tree: Path, task: str, data: Path) -> dict[str, float]:
     command = [sys.executable, str(_HERE / "timed.py"), task, str(data)]
-    done = subprocess.run(
-        command, env=os.environ | {"PYTHONPATH": str(tree)}, capture_output=True, text=True
-    )
+    variables = os.environ | {"PYTHONPATH": str(tree)}
+    if task in _JOBS and tree == _HERE.parent:
+        variables |= fast_sort_variables()  # as today's worker starts a job
+    done = subprocess.run(command, env=variables, capture_output=True, text=True)
     if done.returncode:
         sys.exit(done.stderr)
     return json.loads(done.stdout.splitlines()[-1])
@@ -123,7 +125,7 @@ def yardsticks(dataset: Dataset, task: str, spent: float) -> dict[str, str]:
         "× floor": f"{spent * floor_rate(dataset.time_points) / products:.2f}",
         "Over plain": f"{products / 2 / plain_rate(dataset) / spent:.0f}",
     }
-    if task in ("job", "paper"):
+    if task in _JOBS:
         largest = sorted(dataset, key=lambda name: dataset[name].shape[1])[-2:]
         view = seconds(lambda: examine_pair(dataset, *largest, nulls))
         cost = estimate_cost(sizes, dataset.time_points, nulls)

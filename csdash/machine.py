@@ -1,15 +1,20 @@
-"""The cores and memory that this process may use, a container's quota included."""
+"""What this machine offers: its cores and memory, within a container's quota, and its processor."""
 
 import math
 import os
+import platform
+import re
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 import psutil
 
 from csdash.errors import SettingsError
 
 _CGROUP = Path("/sys/fs/cgroup")
+_CPU_INFO = Path("/proc/cpuinfo")
+_DISABLED, _ENABLED = "NPY_DISABLE_CPU_FEATURES", "NPY_ENABLE_CPU_FEATURES"
 
 
 def usable_cores(cgroup: Path = _CGROUP) -> int:
@@ -32,6 +37,28 @@ def usable_memory(cgroup: Path = _CGROUP) -> int:
     """Bytes of memory: the machine's, or the container's limit if that is lower."""
     limits = _numbers(cgroup / "memory.max") + _numbers(cgroup / "memory/memory.limit_in_bytes")
     return min([psutil.virtual_memory().total, *limits])
+
+
+def fast_sort_variables(cpu_info: Path = _CPU_INFO) -> dict[str, str]:
+    """The environment in which a new interpreter sorts faster than this one, if there is any.
+
+    AMD's Zen 4 has AVX-512, but NumPy sorts five times as fast there without it.
+    """
+    if _DISABLED in os.environ or _ENABLED in os.environ or not _is_amd_family_25(cpu_info):
+        return {}
+    # Only these are optional. NumPy would not start without one that it was built to rely on.
+    optional = np.show_config(mode="dicts").get("SIMD Extensions", {}).get("found", [])
+    slow = [name for name in optional if name.startswith(("AVX512", "X86_V4"))]
+    return {_DISABLED: " ".join(slow)} if slow else {}
+
+
+def _is_amd_family_25(cpu_info: Path) -> bool:
+    """Zen 3 and 4. Windows says "AMD64 Family 25 Model 97 Stepping 2, AuthenticAMD"."""
+    try:
+        described = cpu_info.read_text()
+    except OSError:
+        described = platform.processor()
+    return "AuthenticAMD" in described and bool(re.search(r"[Ff]amily\W+25\b", described))
 
 
 def _numbers(path: Path) -> list[int]:

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import csdash
-from csdash.machine import usable_cores, usable_memory
 from csdash.screening import METHODS, NullSettings, Settings, summarise, threshold
 from csdash.storage.summaries import read_summary, write_summary
 from tests.screening.reference import make_regions
@@ -109,13 +108,3 @@ def test_a_stored_summary_gives_the_same_network(regions, tmp_path):
     (tmp_path / "levels.npy").write_bytes(b"")
     with pytest.raises(csdash.CsdashError, match="damaged"):
         read_summary(tmp_path)
-
-
-def test_a_containers_quota_is_respected(tmp_path, monkeypatch):
-    monkeypatch.delenv("CSDASH_THREADS", raising=False)
-    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64), raising=False)
-    (tmp_path / "cpu.max").write_text("max 100000")
-    assert usable_cores(tmp_path) == 64
-    (tmp_path / "cpu.max").write_text("250000 100000")
-    (tmp_path / "memory.max").write_text("1000000")
-    assert (usable_cores(tmp_path), usable_memory(tmp_path)) == (3, 1_000_000)

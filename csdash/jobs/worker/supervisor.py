@@ -16,7 +16,7 @@ from csdash.jobs.library.housekeeping import sweep
 from csdash.jobs.limits import GUEST_SECONDS
 from csdash.jobs.queue.line import GUESTS, Job, Line
 from csdash.jobs.worker.processes import kill, start_module, when_asked_to_stop, when_gone
-from csdash.machine import usable_cores
+from csdash.machine import fast_sort_variables, usable_cores
 
 MOST_INTERRUPTIONS = 2
 _TICK = 0.05
@@ -121,9 +121,10 @@ class Supervisor:
             job.state, job.run, job.started = "running", new_id(), time.time()
             line.served[job.library] = job.started
             threads = dict.fromkeys(_THREAD_VARIABLES, str(self._threads(line)))
+        variables = threads | fast_sort_variables()
         try:
             process = start_module(
-                "csdash.jobs.worker.runner", self._home.path, job.run, variables=threads
+                "csdash.jobs.worker.runner", self._home.path, job.run, variables=variables
             )
         except OSError as error:
             self.settle(job.run, f"The job could not be started ({error.strerror}). Try again.")
