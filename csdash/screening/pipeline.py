@@ -68,7 +68,9 @@ def summarise(
             band = 0 if nulls.algorithm == 1 else 2 * block
             layout = Layout(summary.names, summary.sizes.tolist(), block, band=band)
             spectra = _spectra(dataset, axis, layout, workers)
-            summary = _with_cuts(summary, spectra, plan, workers, progress, cache)
+            done = 0 if described else _DESCRIBING * int(summary.sizes.sum())
+            meter = _Meter(progress, done, layout.values())
+            summary = _with_cuts(summary, spectra, plan, workers, meter, cache)
     progress("Done", 1)
     return summary
 
@@ -143,11 +145,10 @@ def _with_cuts(
     spectra: Products,
     plan: DrawPlan,
     workers: Workers,
-    progress: Progress,
+    meter: "_Meter",
     cache: DrawCache | None,
 ) -> Summary:
     """Draw the nulls, take the thresholds from them, and count the data over those."""
-    meter = _Meter(progress, _DESCRIBING * int(summary.sizes.sum()), spectra.layout.values())
     tables = _draw_tables(summary, spectra, plan, workers, meter, cache)
     cuts, levels = plan.levels(tables, summary.null_inflation)
     del tables

@@ -99,6 +99,18 @@ def test_progress_rises_to_one_and_can_cancel(regions):
         csdash.screen(regions, progress=cancel)
 
 
+def test_a_description_that_was_given_is_not_counted_as_progress(regions):
+    dataset, nulls = csdash.Dataset.from_arrays(regions), NullSettings(draws=1)
+    drawing = []
+    summarise(
+        dataset,
+        nulls,
+        described=summarise(dataset, nulls, methods=()),
+        progress=lambda stage, done: stage.startswith("Drawing") and drawing.append(done),
+    )
+    assert drawing[-1] == pytest.approx(1 / 2)  # one product for the draw, and one for the data
+
+
 def test_a_stored_summary_gives_the_same_network(regions, tmp_path):
     summary = summarise(csdash.Dataset.from_arrays(regions), NullSettings())
     write_summary(summary, tmp_path)
