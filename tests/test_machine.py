@@ -3,14 +3,17 @@
 import os
 import subprocess
 import sys
+import threading
 
 import numpy as np
 import pytest
 
 from csdash import Dataset
+from csdash.jobs.worker import supervisor
 from csdash.machine import fast_sort_variables, usable_cores, usable_memory
 from csdash.screening import NullSettings, summarise
 from csdash.storage.summaries import read_summary
+from tests.server.helpers import FEW, SMALL, drain, open_home
 
 DISABLED = "NPY_DISABLE_CPU_FEATURES"
 ZEN_4 = "vendor_id\t: AuthenticAMD\ncpu family\t: 25\nmodel\t\t: 17\n"
@@ -60,6 +63,26 @@ def test_jobs_leave_avx_512_out_on_zen_4_alone(variables_on, processor, optional
 def test_the_hosts_own_choice_of_instructions_stands(variables_on, monkeypatch, name):
     monkeypatch.setenv(name, "")
     assert variables_on(ZEN_4, ["X86_V4"]) == {}
+
+
+def test_a_job_that_makes_data_keeps_the_instructions_of_a_script(tmp_path, monkeypatch):
+    home, given, stop = open_home(tmp_path), {}, threading.Event()
+    library = home.library()
+    dataset = library.add_simulation(SMALL)
+    drain(home)
+    library.request_summary(dataset, FEW)
+    library.add_simulation({**SMALL, "time_points": 70})
+
+    def start(module, path, run, variables):
+        given[home.queue.line().find_run(run).kind] = variables.get(DISABLED)
+        if len(given) == 2:
+            stop.set()
+        raise OSError
+
+    monkeypatch.setattr(supervisor, "fast_sort_variables", lambda: {DISABLED: "X86_V4"})
+    monkeypatch.setattr(supervisor, "start_module", start)
+    supervisor.Supervisor(home).run(stop)
+    assert given == {"summarise": "X86_V4", "simulate": None}
 
 
 _SUMMARISE = """

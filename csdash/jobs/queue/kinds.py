@@ -16,6 +16,9 @@ class Task:
     version: int = 1  # Raise it when the same parameters would give another result.
     guests: bool = False  # whether a classroom's anonymous visitors may run it
     by_content: bool = False  # whether data sets with equal values share one result
+    # Whether it may take other instructions than a script, to sort faster. Not if it makes a data
+    # set, whose last bits would change, and with them its content hash.
+    sorts: bool = False
 
 
 TASKS = {
@@ -34,5 +37,5 @@ TASKS = {
     "members": Task("studies.screening:run", "Screening the subjects", guests=True),
     "member": Task("studies.screening:read_again", "Reading a subject", guests=True),
     "group": Task("studies.testing:run", "Testing", guests=True),
-    "summarise": Task("summarise:run", "Screening", guests=True, by_content=True),
+    "summarise": Task("summarise:run", "Screening", guests=True, by_content=True, sorts=True),
 }

@@ -14,6 +14,7 @@ from csdash.jobs.disk.files import new_id, remove_tree
 from csdash.jobs.home import Home
 from csdash.jobs.library.housekeeping import sweep
 from csdash.jobs.limits import GUEST_SECONDS
+from csdash.jobs.queue.kinds import TASKS
 from csdash.jobs.queue.line import GUESTS, Job, Line
 from csdash.jobs.worker.processes import kill, start_module, when_asked_to_stop, when_gone
 from csdash.machine import fast_sort_variables, usable_cores
@@ -121,7 +122,8 @@ class Supervisor:
             job.state, job.run, job.started = "running", new_id(), time.time()
             line.served[job.library] = job.started
             threads = dict.fromkeys(_THREAD_VARIABLES, str(self._threads(line)))
-        variables = threads | fast_sort_variables()
+        task = TASKS.get(job.kind)  # an unknown kind must fail in its own process
+        variables = threads | (fast_sort_variables() if task and task.sorts else {})
         try:
             process = start_module(
                 "csdash.jobs.worker.runner", self._home.path, job.run, variables=variables
