@@ -6,6 +6,7 @@
   const here = () => ({ path: location.pathname, search: location.search, visit: ++visits });
 
   function redraw() {
+    if (!visits) return; // Dash is still loading, and will start from the address as it is then
     // The page on show stays until the next arrives, but the address is no longer its own.
     document.querySelector("#page > .page")?.setAttribute("data-left", "");
     setProps("route", { data: here() });

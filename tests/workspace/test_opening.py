@@ -10,11 +10,12 @@ from playwright.sync_api import expect
 import csdash
 from csdash.figures.pair import histogram_figure
 from csdash.screening import NullSettings, examine_screened_pair
+from tests.browsing import open_page
 from tests.running import client, finished, running_server, wait_for
 from tests.server.dash_client import DashClient
 from tests.server.helpers import PASSWORD
 from tests.server.write_fixture import FIXTURES
-from tests.workspace.driving import choose, expect_edges, pick, query, table_edges
+from tests.workspace.driving import choose, expect_edges, pick, query, start_over, table_edges
 
 
 def added(server, tmp_path, regions, name):
@@ -31,6 +32,24 @@ def settled(visitor, address):
     visitor.held = {}
     visitor.ask_for_parts()
     return visitor.parts_sent[-1][1].json()
+
+
+@pytest.mark.parametrize("late", ["_dash-layout", "_dash-dependencies"])
+def test_back_is_followed_while_dash_is_still_loading(server, browser, late):
+    page = open_page(browser)
+    with page.context:
+        page.goto(f"{server.url}library")
+        expect(page.locator("h1")).to_have_text("Library")
+        start_over(page)
+        held = []
+        page.route(f"**/{late}", lambda route: held.append(route))
+        with page.expect_request(f"**/{late}"):
+            page.reload()
+        page.go_back()
+        wait_for(lambda: page.evaluate("location.pathname") == "/library" and held)
+        held[0].continue_()
+        expect(page.locator("h1")).to_have_text("Library")
+    assert page.problems == []
 
 
 def test_region_averages_open_on_the_calibrated_test_and_a_choice_stays(server, page, tmp_path):
