@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from csdash.machine import fast_sort_variables, usable_cores
+from csdash.machine import usable_cores
 from csdash.screening.engine.sharing import HANDS, shares_products
 from csdash.screening.engine.threads import working
 from csdash.screening.methods.voxels import fwer_allowance
@@ -19,7 +19,8 @@ _SORTS_TO_REDUCE = 0.9  # for each voxel pair of a draw
 _SORTS_TO_ADD_HANDS = 3.5  # for each voxel pair of a set of draws
 _SORTS_A_PAIR = 1000  # for each pair of regions and draw
 _SORTS_A_VOXEL, _SORTS_A_VALUE = 30_000, 50  # to describe the regions
-_MULTIPLICATIONS_A_FAST_SORT = 175  # on Zen 4, where only a job's interpreter could time it
+# A job sorts little, so it is not as slow as NumPy's sort is on some processors.
+_MOST_MULTIPLICATIONS_A_SORT = 175
 _INTERPRETER_BYTES = 200e6
 _THREAD_BYTES = 90e6
 
@@ -67,8 +68,6 @@ def _speeds() -> tuple[float, float]:
     left, right = np.ones((2, side, side), dtype=np.float32)
     with working(1):
         to_multiply = min(timeit.repeat(lambda: left @ right, number=1, repeat=5)) / side**3
-    if fast_sort_variables():
-        return to_multiply, to_multiply * _MULTIPLICATIONS_A_FAST_SORT
     values = np.random.default_rng(0).integers(2**30, size=1 << 15, dtype=np.int32)
     sort = min(timeit.repeat(lambda: np.sort(values), number=1, repeat=5))
-    return to_multiply, sort / len(values)
+    return to_multiply, min(sort / len(values), to_multiply * _MOST_MULTIPLICATIONS_A_SORT)
